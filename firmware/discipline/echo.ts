@@ -1,0 +1,217 @@
+import * as A from "../termios/ascii.js";
+import type { Dialect } from "../termios/dialect.js";
+import * as F from "../termios/flags.js";
+import type { Termios } from "../termios/termios.js";
+import type { Parts } from "./discipline.js";
+import { PREFIX, QUOTED } from "./input-queue.js";
+import { Ruler, TO_NEXT_TAB_STOP } from "./ruler.js";
+import { isContinuation } from "./utf8.js";
+
+const SLASH = 0x2f;
+
+/** What the terminal is shown of the characters that it sends. */
+export class Echo {
+  /** ECHOPRT has printed its backslash and owes a slash. */
+  inHardcopyErase = false;
+  readonly ruler: Ruler;
+  private lflag = 0;
+  private termios!: Readonly<Termios>;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly dialect: Dialect,
+  ) {
+    this.ruler = new Ruler(parts.inputQueue, this);
+  }
+
+  configure(termios: Readonly<Termios>): void {
+    this.termios = termios;
+    this.lflag = termios.c_lflag;
+    this.ruler.restart();
+  }
+
+  /** Call before a character is added to the line, with ECHO set. */
+  prepare(lineIsEmpty: boolean): void {
+    if (this.inHardcopyErase) this.endHardcopyErase();
+    if (lineIsEmpty && !this.dialect.echo.retypesFouledLine) {
+      this.ruler.restart(0, this.parts.output.column);
+    }
+  }
+
+  /** Echoes bytes that show as themselves. */
+  run(source: Uint8Array, start: number, end: number): void {
+    const { flow, output, outputQueue, counters } = this.parts;
+    if (flow.discarding) return;
+    let at = start;
+    while (at < end && this.makeRoom()) at += output.putRun(source, at, end, outputQueue.capacity);
+    if (at < end) counters.echoDropped += end - at - 1;
+  }
+
+  character(byte: number, quoted = false): void {
+    if (!(this.lflag & F.ECHO) || this.parts.flow.discarding || !this.makeRoom()) return;
+    const { output, outputQueue } = this.parts;
+    if (!A.isControl(byte)) {
+      // Under XCASE a backslash is half an escape until the next character says otherwise.
+      if (byte === A.BACKSLASH && !quoted) output.putUnchanged(byte);
+      else output.put(byte);
+    } else if (this.showsAsCaret(byte, quoted)) {
+      outputQueue.pushText(A.caretNotation(byte));
+      output.column += 2;
+    } else {
+      this.bareControl(byte, quoted);
+    }
+  }
+
+  /** A newline that ends a line, which ECHONL shows even without ECHO. */
+  newline(): void {
+    const shown = this.lflag & F.ECHO || (this.lflag & F.ECHONL && this.lflag & F.ICANON);
+    if (shown && !this.parts.flow.discarding && this.makeRoom()) this.moveCursor(A.NL);
+  }
+
+  /** EOF leaves the cursor where it was, for the program's next output to cover it. */
+  endOfFile(byte: number): void {
+    const { eof } = this.dialect.echo;
+    const carets = (this.lflag & F.ECHOCTL) !== 0;
+    if (eof === "never" || (eof === "with-echoctl" && !carets)) return;
+    this.character(byte);
+    if (!(this.lflag & F.ECHO) || this.parts.flow.discarding) return;
+    if (A.isControl(byte) && this.showsAsCaret(byte, false)) this.verbatim("\b\b", -2);
+    else if (eof === "with-echoctl") this.verbatim("\b", -1);
+  }
+
+  literalNext(byte: number): void {
+    if (!(this.lflag & F.ECHO)) return;
+    const flag = this.dialect.echo.literalNextCaret === "echoe" ? F.ECHOE : F.ECHOCTL;
+    this.endHardcopyErase();
+    if (this.lflag & flag) this.verbatim("^\b", 0);
+    else if (flag === F.ECHOE) this.character(byte);
+  }
+
+  bell(): void {
+    this.verbatim("\x07", 0);
+  }
+
+  /** Queues bytes as they are, and moves the column by `columns`. */
+  verbatim(text: string, columns: number): void {
+    if (!this.makeRoom()) return;
+    const { output, outputQueue } = this.parts;
+    outputQueue.pushText(text);
+    output.column = Math.max(0, output.column + columns);
+  }
+
+  /** Queues text through output processing, whatever ECHO says. */
+  processed(text: string): void {
+    for (let index = 0; index < text.length && this.makeRoom(); index++) {
+      this.moveCursor(text.charCodeAt(index));
+    }
+  }
+
+  beginHardcopyErase(): void {
+    if (!this.inHardcopyErase) this.character(A.BACKSLASH);
+    this.inHardcopyErase = true;
+  }
+
+  endHardcopyErase(): void {
+    if (this.inHardcopyErase) this.character(SLASH);
+    this.inHardcopyErase = false;
+  }
+
+  /** REPRINT, a newline, and the pending input. */
+  reprint(): void {
+    if (!(this.lflag & F.ECHO)) return;
+    const { inputQueue } = this.parts;
+    const key = this.termios.c_cc[F.VREPRINT];
+    this.endHardcopyErase();
+    if (key !== F._POSIX_VDISABLE) this.character(key);
+    this.newline();
+    this.retype(this.dialect.echo.reprintsUnreadLines ? 0 : inputQueue.readable);
+  }
+
+  /** Echoes again what is queued from this offset on. */
+  retype(from: number): void {
+    const { inputQueue } = this.parts;
+    for (let offset = from; offset < inputQueue.size; offset++) {
+      if (offset === inputQueue.readable) this.ruler.restart(0);
+      const mark = inputQueue.markAt(offset);
+      if (!(mark & PREFIX)) this.character(inputQueue.byteAt(offset), (mark & QUOTED) !== 0);
+    }
+  }
+
+  /** Program output has come between the line and the cursor. */
+  noteOutput(): void {
+    const { output } = this.parts;
+    if (this.dialect.echo.retypesFouledLine) this.restartRuler(output.column);
+    else if (output.startedRow) this.restartRuler(output.rowColumn);
+  }
+
+  columnsOf(byte: number, quoted: boolean): number {
+    if (A.isControl(byte)) {
+      if (!this.isBare(byte, quoted)) return this.lflag & F.ECHOCTL ? 2 : 0;
+      return byte === A.TAB ? TO_NEXT_TAB_STOP : 0;
+    }
+    if (this.parts.output.isEscaped(byte)) return byte === A.BACKSLASH && !quoted ? 1 : 2;
+    return !this.dialect.output.countsEveryByte &&
+      this.termios.c_iflag & F.IUTF8 &&
+      isContinuation(byte)
+      ? 0
+      : 1;
+  }
+
+  private isBare(byte: number, quoted: boolean): boolean {
+    const { bare, bareQuoted, bareFlowCharacters } = this.dialect.echo;
+    const { c_cc } = this.termios;
+    if (bareFlowCharacters && (byte === c_cc[F.VSTART] || byte === c_cc[F.VSTOP])) return true;
+    return (quoted ? bareQuoted : bare).includes(String.fromCharCode(byte));
+  }
+
+  private isBareWithOpost(byte: number, quoted: boolean): boolean {
+    if (quoted || !(this.termios.c_oflag & F.OPOST)) return false;
+    return this.dialect.echo.bareWithOpost.includes(String.fromCharCode(byte));
+  }
+
+  private showsAsCaret(byte: number, quoted: boolean): boolean {
+    if (!(this.lflag & F.ECHOCTL)) return false;
+    return !this.isBare(byte, quoted) && !this.isBareWithOpost(byte, quoted);
+  }
+
+  private bareControl(byte: number, quoted: boolean): void {
+    const { output } = this.parts;
+    const isMotion = byte === A.BS || byte === A.TAB || byte === A.NL || byte === A.CR;
+    if (
+      !this.dialect.output.countsEveryByte ||
+      (isMotion && (!quoted || this.isBare(byte, true)))
+    ) {
+      this.moveCursor(byte);
+      return;
+    }
+    const { column } = output;
+    if (isMotion) output.putUnchanged(byte);
+    else output.put(byte);
+    output.column = column + 1;
+  }
+
+  private moveCursor(byte: number): void {
+    const { output } = this.parts;
+    output.put(byte);
+    if (output.startedRow) this.restartRuler(output.rowColumn);
+  }
+
+  private restartRuler(column: number): void {
+    const { inputQueue, output } = this.parts;
+    const intactFrom = this.dialect.echo.retypesFouledLine
+      ? inputQueue.size - inputQueue.readable
+      : 0;
+    output.startedRow = false;
+    this.ruler.restart(intactFrom, column);
+  }
+
+  /** Echo cannot wait, so a character that finds no room is counted and lost. */
+  private makeRoom(): boolean {
+    const { outputQueue, device, counters } = this.parts;
+    if (outputQueue.hasRoomForEcho()) return true;
+    device.transmit();
+    if (outputQueue.hasRoomForEcho()) return true;
+    counters.echoDropped++;
+    return false;
+  }
+}

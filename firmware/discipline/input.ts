@@ -1,0 +1,250 @@
+import { BREAK, FRAMING_ERROR } from "../../hal/serial-port.js";
+import * as A from "../termios/ascii.js";
+import type { Dialect } from "../termios/dialect.js";
+import * as F from "../termios/flags.js";
+import type { Termios } from "../termios/termios.js";
+import { caseUnescape, escapesCaseOnInput, NO_ESCAPE } from "./case-escapes.js";
+import type { KeySignal, Parts } from "./discipline.js";
+import type { Echo } from "./echo.js";
+import { Editor } from "./editor.js";
+import { HIDDEN, LINE_END, QUOTED, SUSPEND } from "./input-queue.js";
+import * as Action from "./input-table.js";
+import { InputTable } from "./input-table.js";
+import { LineBuffer } from "./line-buffer.js";
+
+const NOTHING = 0;
+const LITERAL = 1;
+const AFTER_BACKSLASH = 2;
+
+/** Input processing: takes received bytes in runs, and gives each special one its meaning. */
+export class Input {
+  /** PENDIN. */
+  retypePending = false;
+  /** What the last character has promised about the next. */
+  private expecting = NOTHING;
+  private readonly table: InputTable;
+  private readonly buffer: LineBuffer;
+  private readonly editor: Editor;
+  private termios!: Readonly<Termios>;
+
+  constructor(
+    private readonly parts: Parts,
+    private readonly echo: Echo,
+    private readonly dialect: Dialect,
+    maxCanon: number,
+  ) {
+    this.table = new InputTable(dialect);
+    this.buffer = new LineBuffer(parts, echo, dialect, maxCanon);
+    this.editor = new Editor(parts, echo, dialect);
+  }
+
+  configure(termios: Readonly<Termios>): void {
+    const before = this.termios as Readonly<Termios> | undefined;
+    if (((before?.c_lflag ?? 0) ^ termios.c_lflag) & F.ICANON) this.forgetLine();
+    if (this.expecting === AFTER_BACKSLASH) this.expecting = NOTHING;
+    this.termios = termios;
+    this.retypePending = (termios.c_lflag & F.PENDIN) !== 0;
+    this.table.compile(termios, this.parts.output.stops);
+    this.buffer.configure(termios);
+    this.editor.configure(termios);
+  }
+
+  /**
+   * Processes received bytes and returns the index of the first that it left. It leaves bytes only
+   * if it `mayWait` and a reader could make room for them.
+   */
+  receive(source: Uint8Array, start: number, end: number, mayWait: boolean): number {
+    const { stops } = this.table;
+    const { flow, inputQueue } = this.parts;
+    if (this.retypePending) this.retype();
+    let at = start;
+    while (at < end) {
+      if (stops[source[at]] === 0 && this.expecting === NOTHING && !flow.awaitsInput) {
+        const count = this.buffer.storeRun(source, at, end, stops);
+        at += count;
+        if (at === end) break;
+        if (count > 0 && stops[source[at]] === 0) continue;
+      }
+      if (mayWait && inputQueue.isCrowded()) break;
+      this.receiveByte(source[at++]);
+    }
+    return at;
+  }
+
+  /** A break, or a byte with a parity or framing error. */
+  receiveFault(kind: number, byte: number): void {
+    const { c_iflag } = this.termios;
+    const alwaysChecked = kind === FRAMING_ERROR && !this.dialect.input.framingNeedsInpck;
+    if (this.retypePending) this.retype();
+    if (this.expecting === AFTER_BACKSLASH) this.expecting = NOTHING;
+    if (kind === BREAK) this.receiveBreak();
+    else if (!alwaysChecked && !(c_iflag & F.INPCK)) this.receiveByte(byte);
+    else if (!(c_iflag & F.IGNPAR)) this.buffer.storeDamaged(byte);
+  }
+
+  retype(): void {
+    this.retypePending = false;
+    this.echo.retype(0);
+  }
+
+  flush(): void {
+    this.parts.counters.inputFlushed += this.parts.inputQueue.clear();
+    this.echo.ruler.restart(0);
+    this.forgetLine();
+  }
+
+  private forgetLine(): void {
+    this.expecting = NOTHING;
+    this.echo.inHardcopyErase = false;
+  }
+
+  private receiveBreak(): void {
+    const { c_iflag, c_lflag, c_cc } = this.termios;
+    const { breakIsInterruptKey, breakHonoursNoflsh } = this.dialect.input;
+    if (c_iflag & F.IGNBRK) return;
+    if (!(c_iflag & F.BRKINT)) {
+      this.buffer.storeDamaged(A.NUL);
+    } else if (breakIsInterruptKey) {
+      if (c_cc[F.VINTR] !== F._POSIX_VDISABLE) this.receiveSignalKey("SIGINT", c_cc[F.VINTR]);
+    } else {
+      if (!(breakHonoursNoflsh && c_lflag & F.NOFLSH)) this.flushBoth();
+      this.signal("SIGINT");
+    }
+  }
+
+  private receiveByte(received: number): void {
+    const { flow } = this.parts;
+    const { expecting } = this;
+    const byte = this.table.fold(received);
+    const action = expecting === LITERAL ? Action.DATA : this.table.actions[byte];
+    this.expecting = NOTHING;
+    // These two keys toggle, so they must see the state as it was.
+    if (flow.awaitsInput && action !== Action.DISCARD && action !== Action.TOGGLE_FLOW) {
+      flow.noteInput();
+    }
+    if (expecting === LITERAL) this.receiveData(byte, QUOTED);
+    else if (expecting !== AFTER_BACKSLASH || !this.receiveEscaped(byte)) this.act(action, byte);
+  }
+
+  private act(action: number, byte: number): void {
+    const { flow } = this.parts;
+    switch (action) {
+      case Action.DATA:
+        return this.receiveOrdinary(byte);
+      case Action.NEWLINE:
+      case Action.END_OF_FILE:
+      case Action.END_OF_LINE:
+        return this.endLine(action, this.table.mapLineEnd(byte));
+      case Action.ERASE:
+        return this.editor.erase();
+      case Action.ERASE_WORD:
+        return this.editor.eraseWord();
+      case Action.KILL:
+        return this.editor.kill();
+      case Action.REPRINT:
+        return this.echo.reprint();
+      case Action.LITERAL_NEXT:
+        this.expecting = LITERAL;
+        return this.echo.literalNext(byte);
+      case Action.ESCAPE:
+        if (this.receiveData(byte, 0)) this.expecting = AFTER_BACKSLASH;
+        return;
+      case Action.STOP:
+      case Action.START:
+        return flow.setStopped(action === Action.STOP);
+      case Action.TOGGLE_FLOW:
+        return flow.setStopped(!flow.held);
+      case Action.INTERRUPT:
+        return this.receiveSignalKey("SIGINT", byte);
+      case Action.QUIT:
+        return this.receiveSignalKey("SIGQUIT", byte);
+      case Action.SUSPEND_NOW:
+        return this.receiveSignalKey("SIGTSTP", byte);
+      case Action.SUSPEND_ON_READ:
+        this.receiveData(byte, SUSPEND | HIDDEN);
+        return;
+      case Action.STATUS:
+        return this.signal("SIGINFO");
+      case Action.DISCARD:
+        return this.toggleDiscarding(byte);
+    }
+  }
+
+  /** Outside canonical mode NL and EOF are data, but they echo much as they do inside it. */
+  private receiveOrdinary(received: number): void {
+    const byte = this.table.mapLineEnd(received);
+    if (byte === A.NL && received === A.CR) {
+      if (this.buffer.store(byte, 0)) this.echo.newline();
+    } else if (byte === this.termios.c_cc[F.VEOF] && this.dialect.echo.eof === "always") {
+      if (this.buffer.store(byte, 0)) this.echo.endOfFile(byte);
+    } else {
+      this.receiveData(byte, 0);
+    }
+  }
+
+  private receiveData(byte: number, mark: number, shown = byte): boolean {
+    const { size, readable } = this.parts.inputQueue;
+    if (!this.buffer.store(byte, mark)) return false;
+    if (!(this.termios.c_lflag & F.ECHO)) return true;
+    this.echo.prepare(size === readable);
+    this.echo.character(shown, mark === QUOTED && shown !== A.BACKSLASH);
+    return true;
+  }
+
+  /** Returns whether the backslash before this byte changed its meaning. */
+  private receiveEscaped(byte: number): boolean {
+    const { c_cc, c_lflag } = this.termios;
+    const { dialect } = this;
+    if (c_lflag & F.IEXTEN && dialect.input.backslashQuotes.some((index) => c_cc[index] === byte)) {
+      this.editor.eraseBackslash(true);
+      this.receiveData(byte, QUOTED);
+      return true;
+    }
+    const meant = escapesCaseOnInput(c_lflag, dialect) ? caseUnescape(byte, dialect) : NO_ESCAPE;
+    if (meant === NO_ESCAPE) return false;
+    this.editor.eraseBackslash(false);
+    this.receiveData(meant, QUOTED, A.isUpper(byte, false) ? byte + A.CASE_DISTANCE : byte);
+    return true;
+  }
+
+  private endLine(action: number, byte: number): void {
+    const { buffer, echo } = this;
+    if (echo.inHardcopyErase && !this.dialect.echo.slashOnEmptyLine) echo.endHardcopyErase();
+    if (action === Action.NEWLINE) {
+      if (buffer.store(byte, LINE_END)) echo.newline();
+    } else if (action === Action.END_OF_LINE) {
+      if (buffer.store(byte, LINE_END)) echo.character(byte);
+    } else if (buffer.store(this.dialect.input.findsLineEnds ? byte : A.NUL, LINE_END | HIDDEN)) {
+      echo.endOfFile(byte);
+    }
+  }
+
+  private receiveSignalKey(signal: KeySignal, key: number): void {
+    if (!(this.termios.c_lflag & F.NOFLSH)) this.flushBoth();
+    if (!this.dialect.echo.slashOnEmptyLine) this.echo.endHardcopyErase();
+    this.echo.character(key);
+    this.signal(signal);
+  }
+
+  private signal(signal: KeySignal): void {
+    this.parts.flow.restart();
+    this.parts.device.signal(signal);
+  }
+
+  private toggleDiscarding(key: number): void {
+    const { flow, inputQueue } = this.parts;
+    const starts = !flow.discarding;
+    if (flow.awaitsInput) flow.noteInput();
+    if (starts) {
+      this.parts.flushOutput();
+      this.echo.character(key);
+      if (inputQueue.size > 0) this.echo.reprint();
+    }
+    flow.setDiscarding(starts);
+  }
+
+  private flushBoth(): void {
+    this.flush();
+    this.parts.flushOutput();
+  }
+}

@@ -1,0 +1,173 @@
+import type { ByteRuns } from "../../hal/byte-runs.js";
+import * as A from "../termios/ascii.js";
+import { selectedDelay } from "../termios/delays.js";
+import type { Dialect } from "../termios/dialect.js";
+import * as F from "../termios/flags.js";
+import type { Termios } from "../termios/termios.js";
+import { caseEscape, escapesCaseOnOutput, NO_ESCAPE } from "./case-escapes.js";
+import type { OutputQueue } from "./output-queue.js";
+import { isContinuation } from "./utf8.js";
+
+const TILDE = 0x7e;
+const GRAVE = 0x60;
+const ANY_DELAY = F.NLDLY | F.CRDLY | F.TABDLY | F.BSDLY | F.VTDLY | F.FFDLY;
+
+export function tabWidth(column: number): number {
+  return 8 - (column & 7);
+}
+
+/** Output processing: what c_oflag does to each byte, and where that leaves the cursor. */
+export class Output {
+  column = 0;
+  /** Set when a CR or NL starts a new row on the display, for the editor to notice and clear. */
+  startedRow = false;
+  rowColumn = 0;
+  /** Bytes that cannot travel in a run. */
+  readonly stops = new Uint8Array(256);
+  private oflag = 0;
+  private escapesCase = false;
+  /** The columns that each byte of a run takes, unless they all take `columnsPerByte`. */
+  private widths: Uint8Array | undefined;
+  private columnsPerByte = 1;
+
+  constructor(
+    private readonly queue: OutputQueue,
+    private readonly runs: ByteRuns,
+    private readonly dialect: Dialect,
+  ) {}
+
+  configure({ c_iflag, c_oflag, c_lflag }: Readonly<Termios>): void {
+    const { countsEveryByte } = this.dialect.output;
+    const processes = (c_oflag & F.OPOST) !== 0;
+    this.oflag = c_oflag;
+    this.escapesCase = processes && escapesCaseOnOutput(c_lflag, this.dialect);
+    this.columnsPerByte = processes || countsEveryByte ? 1 : 0;
+    this.widths =
+      processes && c_iflag & F.IUTF8 && !countsEveryByte
+        ? (this.widths ?? new Uint8Array(256).map((_, byte) => (isContinuation(byte) ? 0 : 1)))
+        : undefined;
+    for (let byte = 0; byte < 256; byte++) {
+      const changes = this.isEscaped(byte) || this.mapped(byte) !== byte;
+      this.stops[byte] = processes && (A.isControl(byte) || changes) ? 1 : 0;
+    }
+  }
+
+  /** Processes bytes up to the high-water mark. Returns the index of the first that did not fit. */
+  write(source: Uint8Array, start: number, end: number): number {
+    const { queue, stops } = this;
+    let at = start;
+    while (at < end && queue.hasRoomForWriter()) {
+      if (stops[source[at]] === 0) at += this.putRun(source, at, end, queue.highWater);
+      if (at < end && stops[source[at]] !== 0) this.put(source[at++]);
+    }
+    return at;
+  }
+
+  /** Queues bytes that need no processing, until the queue's size is `limit`. Returns how many. */
+  putRun(source: Uint8Array, start: number, end: number, limit: number): number {
+    const count = this.queue.append(source, start, end, limit, this.stops);
+    this.column += this.widths
+      ? this.runs.count(source, start, start + count, this.widths)
+      : count * this.columnsPerByte;
+    return count;
+  }
+
+  /** Processes one byte. The caller has checked that there is room. */
+  put(byte: number): void {
+    if (this.stops[byte] === 0) this.putUnchanged(byte);
+    else if (byte === A.NL) this.putNewline();
+    else if (byte === A.CR) this.putReturn();
+    else if (byte === A.TAB) this.putTab();
+    else if (A.isControl(byte)) this.putControl(byte);
+    else if (this.isEscaped(byte)) this.putEscaped(byte);
+    else this.putUnchanged(this.mapped(byte));
+  }
+
+  putUnchanged(byte: number): void {
+    this.queue.push(byte);
+    this.column += this.widths ? this.widths[byte] : this.columnsPerByte;
+  }
+
+  /** Whether XCASE shows this byte as two. */
+  isEscaped(byte: number): boolean {
+    return this.escapesCase && caseEscape(byte, this.dialect) !== NO_ESCAPE;
+  }
+
+  private putEscaped(byte: number): void {
+    this.putUnchanged(A.BACKSLASH);
+    this.putUnchanged(caseEscape(byte, this.dialect));
+  }
+
+  private mapped(byte: number): number {
+    if (byte === TILDE && this.oflag & F.OTILDE) return GRAVE;
+    const raises = this.oflag & F.OLCUC && A.isLower(byte, this.dialect.input.latin1Letters);
+    return raises ? byte - A.CASE_DISTANCE : byte;
+  }
+
+  private putNewline(): void {
+    const { oflag, column, queue } = this;
+    if (oflag & F.ONLCR) {
+      queue.push(A.CR);
+      if (oflag & ANY_DELAY) this.delay(F.CRDLY, column);
+      this.column = 0;
+    }
+    this.putLineFeed(column);
+    // Where fouling is tracked, a row that starts away from the margin is just more fouling.
+    if (oflag & (F.ONLCR | F.ONLRET) || !this.dialect.echo.retypesFouledLine) {
+      this.startedRow = true;
+      this.rowColumn = this.column;
+    }
+  }
+
+  private putLineFeed(fromColumn: number): void {
+    const { oflag } = this;
+    this.queue.push(A.NL);
+    if (oflag & ANY_DELAY) this.delay(oflag & F.ONLRET ? F.CRDLY : F.NLDLY, fromColumn);
+    if (oflag & F.ONLRET) this.column = 0;
+  }
+
+  private putReturn(): void {
+    const { oflag, column } = this;
+    if (oflag & F.ONOCR && column === 0) return;
+    if (oflag & F.OCRNL) {
+      this.putLineFeed(column);
+      if (!(oflag & F.ONLRET) && !this.dialect.output.mappedReturnResetsColumn) return;
+    } else {
+      this.queue.push(A.CR);
+      this.delay(F.CRDLY, column);
+    }
+    this.column = this.rowColumn = 0;
+    this.startedRow = true;
+  }
+
+  private putTab(): void {
+    const width = tabWidth(this.column);
+    this.column += width;
+    if ((this.oflag & F.TABDLY) === F.TAB3) {
+      this.queue.pushRepeated(A.SPACE, width);
+    } else {
+      this.queue.push(A.TAB);
+      this.delay(F.TABDLY, width);
+    }
+  }
+
+  private putControl(byte: number): void {
+    if (byte === A.EOT && this.oflag & F.ONOEOT) return;
+    this.queue.push(byte);
+    if (byte === A.VT) this.delay(F.VTDLY, 0);
+    if (byte === A.FF) this.delay(F.FFDLY, 0);
+    if (byte !== A.BS) return;
+    if (this.column > 0) this.column--;
+    this.delay(F.BSDLY, 1);
+  }
+
+  private delay(mask: number, columns: number): void {
+    const { oflag, queue } = this;
+    const delay = oflag & mask && selectedDelay(this.dialect.output.delays, oflag, mask);
+    if (!delay) return;
+    if (delay.padsLineTo) queue.pushRepeated(A.DEL, delay.padsLineTo - columns);
+    else if (oflag & F.OFILL) queue.pushRepeated(oflag & F.OFDEL ? A.DEL : A.NUL, delay.fills);
+    // No carriage is wider than this, however long the line.
+    else queue.pushPause(delay.ms + Math.min(columns, 132) * (delay.msPerColumn ?? 0));
+  }
+}

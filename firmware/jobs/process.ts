@@ -1,0 +1,211 @@
+import { SystemError } from "../termios/errors.js";
+import { BLOCKED, ProcessEnded, sleep, waitFor, WaitQueue, type PendingCall } from "./call.js";
+import type { ProcessTable } from "./process-table.js";
+import { isCatchable, SIGNALS, type Disposition, type Signal } from "./signals.js";
+
+/** The body of a process. What it returns is its exit code. */
+export type Main = (process: Process) => Promise<number | void> | number | void;
+
+export type Status =
+  | { readonly kind: "exited"; readonly code: number }
+  | { readonly kind: "killed"; readonly signal: Signal }
+  | { readonly kind: "stopped"; readonly signal: Signal }
+  | { readonly kind: "threw"; readonly error: unknown };
+
+export interface Session {
+  /** The leader's process id. */
+  readonly id: number;
+  /** The controlling terminal, of which jobs need to know only this. */
+  terminal?: { leaderEnded(): void };
+}
+
+/** Something that a process holds until it ends. */
+export interface Resource {
+  release(): void;
+}
+
+/**
+ * An async function with a place in job control. Script cannot be pre-empted, so a process stops
+ * or dies at its next call, or in the one in which it waits.
+ */
+export class Process {
+  state: "running" | "stopped" | "ended" = "running";
+  /** Why the process is not running. */
+  status: Status | undefined;
+  pgid: number;
+  /** Resolves when the process ends, however it ends. */
+  readonly ended: Promise<Status>;
+  /** @internal */
+  session: Session;
+  /** @internal */
+  readonly calls: PendingCall[] = [];
+  /** @internal */
+  readonly resources: Resource[] = [];
+  /** @internal */
+  readonly startedAt: number;
+  private readonly dispositions = new Map<Signal, Disposition>();
+  private blocked: readonly Signal[];
+  private pending: Signal[] = [];
+  private readonly changes = new WaitQueue("wait");
+  private announceEnd!: (status: Status) => void;
+
+  /** @internal */
+  constructor(
+    readonly table: ProcessTable,
+    readonly pid: number,
+    readonly name: string,
+    public parent: Process | undefined,
+    readonly uid: number,
+    main: Main,
+  ) {
+    this.pgid = parent?.pgid ?? pid;
+    this.session = parent?.session ?? { id: pid };
+    this.startedAt = table.clock.now();
+    this.blocked = parent?.blocked ?? [];
+    parent?.dispositions.forEach((disposition, signal) => {
+      if (disposition === "ignore") this.dispositions.set(signal, disposition);
+    });
+    this.ended = new Promise((resolve) => (this.announceEnd = resolve));
+    void this.run(main);
+  }
+
+  get sid(): number {
+    return this.session.id;
+  }
+
+  /** Starts a child, once the caller has had the rest of its turn to place it in a group. */
+  spawn(name: string, main: Main, { uid = this.uid }: { uid?: number } = {}): Process {
+    if (this.state === "ended") throw new ProcessEnded();
+    return this.table.add(name, main, this, uid);
+  }
+
+  /** Waits until a child has stopped or ended. */
+  wait(child: Process): Promise<Status> {
+    return waitFor(child.changes, this, () => child.status ?? BLOCKED);
+  }
+
+  /** A caught signal ends the sleep with EINTR. */
+  sleep(ms: number): Promise<void> {
+    return sleep(this.table.clock, ms, this);
+  }
+
+  setsid(): void {
+    if (this.table.group(this.pid).length > 0) {
+      throw new SystemError("EPERM", "a process group leader cannot start a session");
+    }
+    this.join({ id: this.pid }, this.pid);
+  }
+
+  /** Joins a group of the same session, or by default starts one. */
+  setpgid(pgid = this.pid): void {
+    if (this.sid === this.pid) throw new SystemError("EPERM", "a session leader keeps its group");
+    if (pgid !== this.pid && !this.table.group(pgid).some(({ sid }) => sid === this.sid)) {
+      throw new SystemError("EPERM", `no process group ${pgid} in this session`);
+    }
+    this.pgid = pgid;
+  }
+
+  /** Says what a signal does from now on. A handler runs in a promise job of its own. */
+  signal(signal: Signal, disposition: Disposition): void {
+    if (!isCatchable(signal)) throw new SystemError("EINVAL", `${signal} cannot be changed`);
+    if (disposition === "default") this.dispositions.delete(signal);
+    else this.dispositions.set(signal, disposition);
+    if (disposition === "ignore") this.pending = this.pending.filter((one) => one !== signal);
+  }
+
+  block(...signals: Signal[]): void {
+    this.blocked = [...new Set([...this.blocked, ...signals.filter(isCatchable)])];
+  }
+
+  unblock(...signals: Signal[]): void {
+    this.blocked = this.blocked.filter((signal) => !signals.includes(signal));
+    this.deliverPending();
+  }
+
+  /** Sends this process a signal. */
+  kill(signal: Signal): void {
+    if (this.state === "ended") return;
+    if (signal === "SIGKILL") return this.end({ kind: "killed", signal });
+    const { action } = SIGNALS[signal];
+    const opposite = action === "stop" ? "continue" : action === "continue" ? "stop" : undefined;
+    this.pending = this.pending.filter((one) => one !== signal && SIGNALS[one].action !== opposite);
+    if (this.dispositions.get(signal) !== "ignore") this.pending.push(signal);
+
+    const resumes = signal === "SIGCONT" && this.state === "stopped";
+    if (resumes) this.changeState("running", undefined);
+    this.deliverPending();
+    if (resumes) for (const call of this.calls.slice()) call.retry();
+  }
+
+  /** @internal */
+  join(session: Session, pgid: number): void {
+    this.session = session;
+    this.pgid = pgid;
+  }
+
+  /** @internal */
+  ignoresOrBlocks(signal: Signal): boolean {
+    return this.dispositions.get(signal) === "ignore" || this.blocked.includes(signal);
+  }
+
+  private async run(main: Main): Promise<void> {
+    const whileStopped = (): Promise<void> => waitFor(this.changes, this, () => undefined);
+    try {
+      await Promise.resolve();
+      if (this.state !== "running") await whileStopped().catch(() => undefined);
+      if (this.state === "ended") return;
+      const code = (await main(this)) ?? 0;
+      if (this.state === "stopped") await whileStopped().catch(() => undefined);
+      this.end({ kind: "exited", code });
+    } catch (error) {
+      this.end({ kind: "threw", error });
+    }
+  }
+
+  private deliverPending(): void {
+    while (this.state === "running") {
+      const signal = this.pending.find((one) => !this.blocked.includes(one));
+      if (!signal) return;
+      this.pending = this.pending.filter((one) => one !== signal);
+      this.deliver(signal);
+    }
+  }
+
+  private deliver(signal: Signal): void {
+    const handler = this.dispositions.get(signal);
+    const { action } = SIGNALS[signal];
+    if (typeof handler === "function") {
+      Promise.resolve(signal)
+        .then(handler)
+        .catch((error: unknown) => this.end({ kind: "threw", error }));
+      for (const call of this.calls.slice()) call.interrupt();
+    } else if (action === "terminate") {
+      this.end({ kind: "killed", signal });
+    } else if (action === "stop" && (signal === "SIGSTOP" || !this.table.isOrphaned(this.pgid))) {
+      this.changeState("stopped", { kind: "stopped", signal });
+    }
+  }
+
+  private changeState(state: "running" | "stopped", status: Status | undefined): void {
+    this.state = state;
+    this.status = status;
+    this.tellParent();
+  }
+
+  private tellParent(): void {
+    this.changes.wake();
+    this.parent?.kill("SIGCHLD");
+  }
+
+  private end(status: Status): void {
+    if (this.state === "ended") return;
+    this.state = "ended";
+    this.status = status;
+    for (const call of this.calls.slice()) call.retry();
+    for (const resource of this.resources.splice(0)) resource.release();
+    if (this.sid === this.pid) this.session.terminal?.leaderEnded();
+    this.table.remove(this);
+    this.tellParent();
+    this.announceEnd(status);
+  }
+}

@@ -1,0 +1,22 @@
+import { visible } from "../../termios/ascii.js";
+import type { Command } from "../command.js";
+import type { Shell } from "../shell.js";
+
+export const help = Object.freeze<Command<Shell>>({
+  name: "help",
+  usage: "[COMMAND]",
+  summary: "list the commands, or show how one is used",
+  async run({ args, host, print }) {
+    const commands = host.allCommands();
+    if (args.length > 0) {
+      const command = commands.find(({ name }) => name === args[0]);
+      if (!command) throw new Error(`no such command: ${visible(args[0])}`);
+      await print(`${command.summary}\nusage: ${command.name} ${command.usage ?? ""}\n`);
+      return;
+    }
+    for (const { name, summary } of commands) await print(`${name.padEnd(9)} ${summary}\n`);
+    await print(
+      "help COMMAND shows its arguments. End a command with & to run it in the background.\n",
+    );
+  },
+});

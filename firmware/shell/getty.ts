@@ -1,0 +1,81 @@
+import type { ProcessTable } from "../jobs/process-table.js";
+import type { Process } from "../jobs/process.js";
+import { BS, DEL } from "../termios/ascii.js";
+import * as F from "../termios/flags.js";
+import type { SttyState } from "../termios/stty.js";
+import { cfmakeraw, copyTermios } from "../termios/termios.js";
+import type { TtyFile } from "../tty/file.js";
+import type { Tty } from "../tty/tty.js";
+import { Shell, type ShellOptions } from "./shell.js";
+
+/** Long enough for a modem to see DTR low, and it keeps a failing shell from spinning. */
+const REST_MS = 250;
+
+/** Starts a shell whenever the terminal has carrier, and again after each exit or hangup. */
+export class Getty<Host> {
+  private readonly process: Process;
+  private shell: Process | undefined;
+
+  constructor(
+    private readonly tty: Tty,
+    private readonly modes: SttyState,
+    processes: ProcessTable,
+    private readonly options: ShellOptions<Host>,
+  ) {
+    this.process = processes.spawn("getty", (process) => this.serve(process));
+  }
+
+  /** Ends the session and lets go of the terminal. */
+  stop(): void {
+    const { process, shell } = this;
+    process.kill("SIGKILL");
+    for (const member of process.table.processes.filter(({ sid }) => sid === shell?.pid)) {
+      member.kill("SIGKILL");
+    }
+  }
+
+  private async serve(process: Process): Promise<never> {
+    for (;;) {
+      this.resetModes();
+      const file = await this.tty.open(F.O_NOCTTY, process);
+      // With the process table full, the next try may do better.
+      if (process.table.hasRoom) {
+        this.shell = process.spawn("sh", (shell) => this.logIn(shell, file.dup(shell)));
+        await process.wait(this.shell);
+        // If it has only been stopped, nobody is left to continue it.
+        this.shell.kill("SIGKILL");
+      }
+      await file.close();
+      await process.sleep(REST_MS);
+    }
+  }
+
+  private resetModes(): void {
+    const termios = copyTermios(this.modes.termios);
+    // Nobody knows yet whether this terminal's erase key sends BS or DEL.
+    const { c_cc } = termios;
+    if (c_cc[F.VERASE2] === F._POSIX_VDISABLE || c_cc[F.VERASE2] === c_cc[F.VERASE]) {
+      c_cc[F.VERASE2] = c_cc[F.VERASE] === BS ? DEL : BS;
+    }
+    this.tty.device.setAttributes(termios);
+    if (this.modes.winsize.ws_col > 0) this.tty.device.setWinsize(this.modes.winsize);
+  }
+
+  private async logIn(process: Process, file: TtyFile): Promise<void> {
+    process.setsid();
+    await file.ioctl("TIOCSCTTY");
+    const ending = await new Shell(process, file, this.options).run();
+    if (ending === "looped-back") await this.waitOutLoopback(process, file);
+  }
+
+  /** On a loopback plug a shell would answer itself for ever. Keep quiet until someone types. */
+  private async waitOutLoopback(process: Process, file: TtyFile): Promise<void> {
+    const termios = file.tcgetattr();
+    cfmakeraw(termios);
+    await file.tcsetattr(F.TCSANOW, termios);
+    await file.tcdrain();
+    await process.sleep(REST_MS);
+    await file.tcflush(F.TCIFLUSH);
+    await file.read(new Uint8Array(1));
+  }
+}

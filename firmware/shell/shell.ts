@@ -1,0 +1,178 @@
+import { ProcessEnded } from "../jobs/call.js";
+import type { Process } from "../jobs/process.js";
+import { SIGNALS, type Signal } from "../jobs/signals.js";
+import { visible } from "../termios/ascii.js";
+import { hasCode, messageOf } from "../termios/errors.js";
+import { FLUSHO, TCSADRAIN, TCSANOW } from "../termios/flags.js";
+import type { TtyFile } from "../tty/file.js";
+import { UsageError, writeAll, type Command } from "./command.js";
+import { BUILTINS } from "./commands/index.js";
+import { JobList, type Job } from "./job-list.js";
+import { parseLine, type ParsedCommand } from "./parse.js";
+
+const PROMPT = "xstty$ ";
+const MAX_MESSAGE = 200;
+/** A shell outlives the keys that stop or end its jobs. */
+const IGNORED: readonly Signal[] = Object.freeze(["SIGQUIT", "SIGTSTP", "SIGTTIN", "SIGTTOU"]);
+
+export interface ShellOptions<Host> {
+  readonly commands: readonly Command<Host>[];
+  readonly host: Host;
+  readonly banner: string;
+}
+
+export type ShellEnding = "exit" | "looped-back";
+
+/** Runs a command and shows what it throws. Returns its exit code. */
+async function runCommand<Host>(
+  command: Command<Host>,
+  args: readonly string[],
+  { tty, process, host }: { tty: TtyFile; process: Process; host: Host },
+): Promise<number> {
+  const print = (text: string | Uint8Array): Promise<void> => writeAll(tty, text);
+  try {
+    return (await command.run({ args, tty, process, print, host })) ?? 0;
+  } catch (error) {
+    if (error instanceof ProcessEnded) throw error;
+    const message = visible(messageOf(error), MAX_MESSAGE);
+    if (message) await print(`${command.name}: ${message}\n`);
+    if (error instanceof UsageError) await print(`usage: ${command.name} ${command.usage ?? ""}\n`);
+    return 1;
+  }
+}
+
+/** An interactive shell with job control. Its process leads the session that the terminal controls. */
+export class Shell<Host = unknown> {
+  readonly jobs = new JobList();
+  wantsToExit = false;
+
+  constructor(
+    private readonly process: Process,
+    private readonly tty: TtyFile,
+    readonly options: ShellOptions<Host>,
+  ) {}
+
+  async run(): Promise<ShellEnding> {
+    const { process, tty, options } = this;
+    for (const signal of IGNORED) process.signal(signal, "ignore");
+    process.signal("SIGINT", () => undefined);
+    try {
+      await writeAll(tty, `\n${options.banner}\n`);
+      while (!this.wantsToExit) {
+        const line = await this.prompt();
+        if (line === undefined) break;
+        if (line === options.banner) return "looped-back";
+        await this.runLine(line);
+      }
+      return "exit";
+    } finally {
+      this.jobs.hangUp();
+    }
+  }
+
+  allCommands(): Pick<Command, "name" | "usage" | "summary">[] {
+    return [...BUILTINS, ...this.options.commands].sort((one, other) =>
+      one.name < other.name ? -1 : 1,
+    );
+  }
+
+  /** Gives a job the terminal until it stops or ends. Returns whether to go on with the line. */
+  async runInForeground(job: Job): Promise<boolean> {
+    const { process, tty } = this;
+    const modes = tty.tcgetattr();
+    if (job.modes) await tty.tcsetattr(TCSADRAIN, job.modes);
+    // Not awaited in between: the job must own the terminal before it next runs.
+    const handedOver = job.process.state === "ended" ? undefined : tty.tcsetpgrp(job.process.pid);
+    if (job.process.state === "stopped") process.table.kill(-job.process.pid, "SIGCONT");
+    await handedOver;
+
+    const status = await this.waitFor(job);
+    await tty.tcsetpgrp(process.pgid);
+    if (status.kind === "stopped") {
+      job.modes = tty.tcgetattr();
+      this.jobs.makeCurrent(job);
+    } else {
+      this.jobs.remove(job);
+    }
+    // Only a job that succeeded meant its settings to stay, as stty does.
+    if (status.kind !== "exited" || status.code !== 0) await tty.tcsetattr(TCSANOW, modes);
+    if (status.kind === "exited") return true;
+
+    const cause =
+      status.kind === "threw" ? messageOf(status.error) : SIGNALS[status.signal].description;
+    const isObvious =
+      status.kind === "stopped" || (status.kind === "killed" && status.signal === "SIGINT");
+    await writeAll(tty, isObvious ? "\n" : `${visible(cause, MAX_MESSAGE)}\n`);
+    return false;
+  }
+
+  private async waitFor(job: Job): ReturnType<Process["wait"]> {
+    for (;;) {
+      try {
+        return await this.process.wait(job.process);
+      } catch (error) {
+        if (!hasCode(error, "EINTR")) throw error;
+      }
+    }
+  }
+
+  private async prompt(): Promise<string | undefined> {
+    const { tty } = this;
+    const modes = tty.tcgetattr();
+    // DISCARD was for the last command's output, not for the prompt.
+    if (modes.c_lflag & FLUSHO)
+      await tty.tcsetattr(TCSANOW, { ...modes, c_lflag: modes.c_lflag & ~FLUSHO });
+    await writeAll(tty, this.jobs.report("changed") + PROMPT);
+    try {
+      return await tty.readLine();
+    } catch (error) {
+      if (hasCode(error, "EINTR")) await writeAll(tty, "\n");
+      else if (hasCode(error, "EMSGSIZE")) await this.complain(error);
+      else throw error;
+      return "";
+    }
+  }
+
+  private async runLine(line: string): Promise<void> {
+    try {
+      for (const parsed of parseLine(line)) {
+        if (this.wantsToExit || !(await this.execute(parsed))) return;
+      }
+    } catch (error) {
+      await this.complain(error);
+    }
+  }
+
+  private complain(error: unknown): Promise<void> {
+    return writeAll(this.tty, `sh: ${visible(messageOf(error), MAX_MESSAGE)}\n`);
+  }
+
+  private async execute({ words, background }: ParsedCommand): Promise<boolean> {
+    const { process, tty } = this;
+    const [name, ...args] = words;
+    const builtin = BUILTINS.find((command) => command.name === name);
+    if (builtin) {
+      await runCommand(builtin, args, { tty, process, host: this as Shell });
+      return true;
+    }
+    const command = this.options.commands.find((candidate) => candidate.name === name);
+    if (!command) {
+      await this.complain(`${visible(name)}: command not found; try help`);
+      return true;
+    }
+    const job = this.jobs.add(words.join(" "), () => this.spawn(command, args));
+    if (!background) return this.runInForeground(job);
+    await writeAll(tty, `[${job.id}] ${job.process.pid}\n`);
+    return true;
+  }
+
+  private spawn(command: Command<Host>, args: readonly string[]): Process {
+    const { host } = this.options;
+    const child = this.process.spawn(command.name, (process) =>
+      runCommand(command, args, { tty: this.tty.dup(process), process, host }),
+    );
+    child.setpgid();
+    for (const signal of IGNORED) child.signal(signal, "default");
+    return child;
+  }
+}

@@ -1,0 +1,37 @@
+export type Errno =
+  | "EACCES"
+  | "EAGAIN"
+  | "EBADF"
+  | "EBUSY"
+  | "EMSGSIZE"
+  | "EINTR"
+  | "EINVAL"
+  | "EIO"
+  | "ENOTTY"
+  | "ENXIO"
+  | "EPERM"
+  | "ESRCH";
+
+/** A failed call. `code` is the errno name that a Unix system would give. */
+export class SystemError extends Error {
+  readonly code: Errno;
+
+  constructor(code: Errno, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export function hasCode(error: unknown, code: Errno): boolean {
+  return error instanceof SystemError && error.code === code;
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Throws EINVAL, naming `what`, unless `value` is a whole number in range. */
+export function checkInteger(what: string, value: number, least: number, most: number): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw new SystemError("EINVAL", `${what} must be a whole number from ${least} to ${most}`);
+}

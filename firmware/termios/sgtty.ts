@@ -1,0 +1,224 @@
+// 4.3BSD's sgttyb, tchars, ltchars and local mode word, as views of a Termios.
+import { checkInteger } from "./errors.js";
+import * as F from "./flags.js";
+import { deepFreeze } from "./frozen.js";
+import { applySpeedCodes, speedCode } from "./speed-codes.js";
+import { copyTermios, setBits, type FlagField, type Termios } from "./termios.js";
+
+/** The bits of `sg_flags`, of the local mode word, and of TIOCFLUSH's argument. */
+export const SGTTY = Object.freeze({
+  TANDEM: 0o1,
+  CBREAK: 0o2,
+  LCASE: 0o4,
+  ECHO: 0o10,
+  CRMOD: 0o20,
+  RAW: 0o40,
+  ODDP: 0o100,
+  EVENP: 0o200,
+  NLDELAY: 0o1400,
+  NL1: 0o400,
+  NL2: 0o1000,
+  NL3: 0o1400,
+  TBDELAY: 0o6000,
+  TAB1: 0o2000,
+  TAB2: 0o4000,
+  XTABS: 0o6000,
+  CRDELAY: 0o30000,
+  CR1: 0o10000,
+  CR2: 0o20000,
+  CR3: 0o30000,
+  VTDELAY: 0o40000,
+  FF1: 0o40000,
+  BSDELAY: 0o100000,
+  BS1: 0o100000,
+  ALLDELAY: 0o177400,
+  LCRTBS: 0o1,
+  LPRTERA: 0o2,
+  LCRTERA: 0o4,
+  LTILDE: 0o10,
+  LMDMBUF: 0o20,
+  LLITOUT: 0o40,
+  LTOSTOP: 0o100,
+  LFLUSHO: 0o200,
+  LNOHANG: 0o400,
+  LETXACK: 0o1000,
+  LCRTKIL: 0o2000,
+  LCTLECH: 0o10000,
+  LPENDIN: 0o20000,
+  LDECCTQ: 0o40000,
+  LNOFLSH: 0o100000,
+  FREAD: 1,
+  FWRITE: 2,
+});
+
+export interface Sgttyb {
+  sg_ispeed: number;
+  sg_ospeed: number;
+  sg_erase: number;
+  sg_kill: number;
+  sg_flags: number;
+}
+
+export const TCHARS = Object.freeze({
+  t_intrc: F.VINTR,
+  t_quitc: F.VQUIT,
+  t_startc: F.VSTART,
+  t_stopc: F.VSTOP,
+  t_eofc: F.VEOF,
+  t_brkc: F.VEOL,
+});
+
+export const LTCHARS = Object.freeze({
+  t_suspc: F.VSUSP,
+  t_dsuspc: F.VDSUSP,
+  t_rprntc: F.VREPRINT,
+  t_flushc: F.VDISCARD,
+  t_werasc: F.VWERASE,
+  t_lnextc: F.VLNEXT,
+});
+
+export type Tchars = Record<keyof typeof TCHARS, number>;
+export type Ltchars = Record<keyof typeof LTCHARS, number>;
+
+/** An sgtty bit and termios bits that it sets, or clears if `inverted`. A bit's first link reads it. */
+type Link = readonly [bit: number, field: FlagField, bits: number, inverted?: boolean];
+
+const FLAG_LINKS: readonly Link[] = deepFreeze([
+  [SGTTY.TANDEM, "c_iflag", F.IXOFF],
+  [SGTTY.CBREAK, "c_lflag", F.ICANON, true],
+  [SGTTY.CBREAK, "c_oflag", F.ONOEOT, true],
+  [SGTTY.LCASE, "c_iflag", F.IUCLC],
+  [SGTTY.LCASE, "c_oflag", F.OLCUC],
+  [SGTTY.LCASE, "c_lflag", F.XCASE],
+  [SGTTY.ECHO, "c_lflag", F.ECHO],
+  [SGTTY.CRMOD, "c_iflag", F.ICRNL],
+  [SGTTY.CRMOD, "c_oflag", F.ONLCR],
+  [SGTTY.RAW, "c_lflag", F.RAWMODE],
+  [SGTTY.NL1, "c_oflag", F.NL1],
+  [SGTTY.NL2, "c_oflag", F.NL2],
+  [SGTTY.TAB1, "c_oflag", F.TAB1],
+  [SGTTY.TAB2, "c_oflag", F.TAB2],
+  [SGTTY.CR1, "c_oflag", F.CR1],
+  [SGTTY.CR2, "c_oflag", F.CR2],
+  [SGTTY.FF1, "c_oflag", F.FF1 | F.VT1],
+  [SGTTY.BS1, "c_oflag", F.BS1],
+]);
+
+const LOCAL_LINKS: readonly Link[] = deepFreeze([
+  [SGTTY.LCRTBS, "c_lflag", F.ECHOBS],
+  [SGTTY.LPRTERA, "c_lflag", F.ECHOPRT],
+  [SGTTY.LCRTERA, "c_lflag", F.ECHOE],
+  [SGTTY.LTILDE, "c_oflag", F.OTILDE],
+  [SGTTY.LMDMBUF, "c_cflag", F.MDMBUF],
+  [SGTTY.LLITOUT, "c_oflag", F.OLITOUT],
+  [SGTTY.LTOSTOP, "c_lflag", F.TOSTOP],
+  [SGTTY.LFLUSHO, "c_lflag", F.FLUSHO],
+  [SGTTY.LNOHANG, "c_cflag", F.CNOHANG],
+  [SGTTY.LCRTKIL, "c_lflag", F.ECHOKE],
+  [SGTTY.LCTLECH, "c_lflag", F.ECHOCTL],
+  [SGTTY.LPENDIN, "c_lflag", F.PENDIN],
+  [SGTTY.LDECCTQ, "c_iflag", F.IXANY, true],
+  [SGTTY.LNOFLSH, "c_lflag", F.NOFLSH],
+]);
+
+const EITHER_PARITY = SGTTY.EVENP | SGTTY.ODDP;
+
+function readLinks(termios: Readonly<Termios>, links: readonly Link[]): number {
+  let word = 0;
+  let seen = 0;
+  for (const [bit, field, bits, inverted = false] of links) {
+    if (!(seen & bit) && Boolean(termios[field] & bits) !== inverted) word |= bit;
+    seen |= bit;
+  }
+  return word;
+}
+
+/** Only bits that change are written, so that what sgtty cannot express survives a round trip. */
+function writeLinks(termios: Termios, links: readonly Link[], word: number): void {
+  const changed = word ^ readLinks(termios, links);
+  for (const [bit, field, bits, inverted = false] of links) {
+    if (changed & bit) setBits(termios, field, bits, Boolean(word & bit) !== inverted);
+  }
+}
+
+function readParity({ c_cflag, c_iflag }: Readonly<Termios>): number {
+  if (!(c_cflag & F.PARENB)) return 0;
+  if (!(c_iflag & F.INPCK)) return EITHER_PARITY;
+  return c_cflag & F.PARODD ? SGTTY.ODDP : SGTTY.EVENP;
+}
+
+/** Both bits send even parity and check nothing; one discards the other kind; neither is 8N1. */
+function writeParity(termios: Termios, parity: number): void {
+  if (parity === readParity(termios)) return;
+  termios.c_cflag &= ~(F.CSIZE | F.PARENB | F.PARODD);
+  termios.c_cflag |= parity === 0 ? F.CS8 : F.CS7 | F.PARENB;
+  setBits(termios, "c_cflag", F.PARODD, parity === SGTTY.ODDP);
+  setBits(termios, "c_iflag", F.INPCK | F.IGNPAR, parity !== 0 && parity !== EITHER_PARITY);
+}
+
+export function toSgttyb(termios: Readonly<Termios>): Sgttyb {
+  const speed = speedCode(termios.c_ospeed);
+  return {
+    sg_ispeed: speed,
+    sg_ospeed: speed,
+    sg_erase: termios.c_cc[F.VERASE],
+    sg_kill: termios.c_cc[F.VKILL],
+    sg_flags: readLinks(termios, FLAG_LINKS) | readParity(termios),
+  };
+}
+
+export function fromSgttyb(current: Readonly<Termios>, sgttyb: Readonly<Sgttyb>): Termios {
+  const termios = fromCharacters(current, { sg_erase: F.VERASE, sg_kill: F.VKILL }, sgttyb);
+  const flags = checkInteger("sg_flags", sgttyb.sg_flags, 0, 0xffff);
+  writeLinks(termios, FLAG_LINKS, flags);
+  writeParity(termios, flags & EITHER_PARITY);
+  applySpeedCodes(termios, sgttyb.sg_ispeed, sgttyb.sg_ospeed);
+  return termios;
+}
+
+export function toLocalMode(termios: Readonly<Termios>): number {
+  return readLinks(termios, LOCAL_LINKS);
+}
+
+export function fromLocalMode(current: Readonly<Termios>, word: number): Termios {
+  const termios = copyTermios(current);
+  writeLinks(termios, LOCAL_LINKS, word);
+  return termios;
+}
+
+export function toCharacters<Name extends string>(
+  { c_cc }: Readonly<Termios>,
+  layout: Readonly<Record<Name, number>>,
+): Record<Name, number> {
+  const entries = Object.entries<number>(layout).map(([name, index]) => [name, c_cc[index]]);
+  return Object.fromEntries(entries) as Record<Name, number>;
+}
+
+export function fromCharacters<Name extends string>(
+  current: Readonly<Termios>,
+  layout: Readonly<Record<Name, number>>,
+  values: Readonly<Record<NoInfer<Name>, number>>,
+): Termios {
+  const termios = copyTermios(current);
+  for (const name of Object.keys(layout) as Name[]) {
+    const value = checkInteger(name, values[name], -1, 0xff);
+    // The fields are C chars, in which 0xff is -1.
+    termios.c_cc[layout[name]] = value === 0xff ? F._POSIX_VDISABLE : value;
+  }
+  return termios;
+}
+
+/** The stty words that name a bit of `sg_flags` with no termios word of the same meaning. */
+export function applySgttyWord(termios: Termios, word: string): boolean {
+  const on = !word.startsWith("-");
+  const name = on ? word : word.slice(1);
+  if (name === "even" || name === "odd") {
+    const bit = name === "even" ? SGTTY.EVENP : SGTTY.ODDP;
+    writeParity(termios, on ? readParity(termios) | bit : readParity(termios) & ~bit);
+  } else if (word === "ff0" || word === "ff1") {
+    setBits(termios, "c_oflag", F.FF1 | F.VT1, word === "ff1");
+  } else {
+    return false;
+  }
+  return true;
+}

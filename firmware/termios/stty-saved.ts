@@ -1,0 +1,81 @@
+// `stty -g` in GNU's format: four flag words and 32 characters, in hexadecimal, with Linux's
+// values. What Linux lacks goes in bits and slots that it leaves empty.
+import type { Dialect } from "./dialect.js";
+import { SystemError } from "./errors.js";
+import * as F from "./flags.js";
+import { SPEED_CODES } from "./speed-codes.js";
+import { isCharacter, type Termios } from "./termios.js";
+
+const SLOTS = 32;
+const LINUX_CHARACTERS = 17;
+const LINE_SLOT = 20;
+const SPEED_SLOT = 21;
+/** Zero means disabled, so NUL needs another spelling. */
+const SAVED_NUL = 0x100;
+
+const CBAUD = 0x100f;
+const CBAUDEX = 0x1000;
+const CIBAUD = 0x100f_0000;
+const CMSPAR = 0x4000_0000;
+const LINUX_CRTSCTS = 0x8000_0000;
+/** From CBAUDEX + 1 on. CBAUDEX alone means a speed that has no code. */
+const EXTENDED_SPEEDS: readonly number[] = Object.freeze([
+  57600, 115200, 230400, 460800, 500000, 576000, 921600, 1000000, 1152000, 1500000, 2000000,
+  2500000, 3000000, 3500000, 4000000,
+]);
+
+function savedCharacters(dialect: Dialect): number {
+  return dialect.stty === "gnu" ? LINUX_CHARACTERS : F.NCCS;
+}
+
+export function savedForm(termios: Readonly<Termios>, dialect: Dialect): string {
+  const slots = new Array<number>(SLOTS).fill(0);
+  for (let index = 0; index < savedCharacters(dialect); index++) {
+    const value = termios.c_cc[index];
+    slots[index] = value === 0 && isCharacter(index) ? SAVED_NUL : Math.max(value, 0);
+  }
+  slots[LINE_SLOT] = F.NTTYDISC - termios.c_line;
+
+  const speed = termios.c_ospeed;
+  const code = SPEED_CODES.includes(speed)
+    ? SPEED_CODES.indexOf(speed)
+    : CBAUDEX + EXTENDED_SPEEDS.indexOf(speed) + 1;
+  if (code === CBAUDEX) slots[SPEED_SLOT] = speed;
+
+  let cflag = termios.c_cflag | code;
+  if ((cflag & F.CRTSCTS) === F.CRTSCTS) cflag += LINUX_CRTSCTS - F.CRTSCTS;
+  const fields = [termios.c_iflag, termios.c_oflag, cflag, termios.c_lflag, ...slots];
+  return fields.map((field) => field.toString(16)).join(":");
+}
+
+export function isSavedForm(word: string): boolean {
+  return /^[\da-f]+:/i.test(word);
+}
+
+export function applySavedForm(termios: Termios, word: string, dialect: Dialect): void {
+  const fields = word.split(":");
+  if (fields.length !== 4 + SLOTS || !fields.every((field) => /^[\da-f]{1,8}$/i.test(field))) {
+    throw new SystemError("EINVAL", `saved settings must be ${4 + SLOTS} hexadecimal fields`);
+  }
+  const [iflag, oflag, cflag, lflag, ...slots] = fields.map((field) => parseInt(field, 16));
+  if (cflag & CMSPAR) throw new SystemError("EINVAL", "mark and space parity are not supported");
+
+  termios.c_iflag = iflag;
+  termios.c_oflag = oflag;
+  termios.c_cflag = cflag & ~(CBAUD | CIBAUD | LINUX_CRTSCTS);
+  if (cflag & LINUX_CRTSCTS) termios.c_cflag |= F.CRTSCTS;
+  termios.c_lflag = lflag;
+  termios.c_line = F.NTTYDISC - slots[LINE_SLOT];
+  for (let index = 0; index < savedCharacters(dialect); index++) {
+    const value = slots[index];
+    if (!isCharacter(index)) termios.c_cc[index] = value;
+    else termios.c_cc[index] = value === SAVED_NUL ? 0 : value || F._POSIX_VDISABLE;
+  }
+
+  const code = cflag & CBAUD;
+  if (code === CBAUDEX && slots[SPEED_SLOT] === 0) {
+    throw new SystemError("EINVAL", "the saved settings do not say what the speed is");
+  }
+  const extended = code === CBAUDEX ? slots[SPEED_SLOT] : EXTENDED_SPEEDS[code - CBAUDEX - 1];
+  termios.c_ispeed = termios.c_ospeed = code < CBAUDEX ? SPEED_CODES[code] : extended;
+}

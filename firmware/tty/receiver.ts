@@ -1,0 +1,132 @@
+import type { Timer } from "../../hal/clock.js";
+import * as Port from "../../hal/serial-port.js";
+import type { Device } from "./device.js";
+
+const BURST = 256;
+/** A flood must not keep the rest of the firmware from running. */
+const BURSTS_PER_TURN = 16;
+/** Waiting for a reader ends while the port still has this much room, so that ^C gets in. */
+const PORT_MARGIN = 512;
+
+type Progress = "empty" | "crowded" | "more";
+
+/**
+ * Moves bytes from the port into the discipline, and holds the far end back when they pile up.
+ *
+ * After a stall the port may hold more than the input queue does, and readers run only between
+ * turns. So a full queue is given a short grace, with the backlog left in the port, before the
+ * overflow rules apply.
+ */
+export class Receiver {
+  private readonly burst = new Uint8Array(BURST);
+  private start = 0;
+  private end = 0;
+  private fault = Port.NO_FAULT;
+  private throttled = false;
+  private graceIsOver = false;
+  private grace: Timer | undefined;
+  private nextTurn: Timer | undefined;
+
+  constructor(
+    private readonly device: Device,
+    private readonly graceMs: number,
+  ) {}
+
+  pump(): void {
+    const progress = this.takeFromPort();
+    if (progress === "more") this.pumpSoon();
+    if (progress === "crowded")
+      this.grace ??= this.device.clock.after(this.graceMs, () => this.endGrace());
+    this.device.afterInput();
+  }
+
+  /** A read or a flush has made room. */
+  noteRoom(): void {
+    this.graceIsOver = false;
+    if (this.grace) this.pumpSoon();
+    if (this.throttled) this.updateThrottle();
+  }
+
+  /** Flushes the backlog too, by way of the discipline, so that a START or ^C in it still acts. */
+  flush(): void {
+    const { input } = this.device.discipline;
+    this.graceIsOver = false;
+    input.flush();
+    while (this.takeFromPort() === "crowded") input.flush();
+    input.flush();
+    this.pumpSoon();
+  }
+
+  updateThrottle(): void {
+    const { inputQueue, sizes } = this.device.discipline;
+    const mark = this.throttled ? sizes.maxInput >> 2 : (sizes.maxInput * 3) >> 2;
+    // With nothing to read, only more input can ever make room.
+    const held = inputQueue.size > mark && inputQueue.readable > 0;
+    if (held !== this.throttled) this.device.port.throttle((this.throttled = held));
+  }
+
+  private takeFromPort(): Progress {
+    const { port, discipline } = this.device;
+    for (let bursts = 0; bursts < BURSTS_PER_TURN; bursts++) {
+      if (this.start < this.end && !this.deliverBurst()) return "crowded";
+      if (this.fault !== Port.NO_FAULT && !this.deliverFault()) return "crowded";
+      if (this.grace) {
+        this.grace.cancel();
+        this.grace = undefined;
+      }
+      this.start = 0;
+      discipline.counters.received += this.end = port.read(this.burst);
+      if (this.end === 0 && (this.fault = port.readFault()) === Port.NO_FAULT) return "empty";
+    }
+    return "more";
+  }
+
+  private deliverBurst(): boolean {
+    const { device, burst, end } = this;
+    const { input, counters } = device.discipline;
+    if (!device.acceptsInput) {
+      counters.inputFlushed += end - this.start;
+      return true;
+    }
+    this.start = input.receive(burst, this.start, end, true);
+    if (this.start < end && !this.mayWait())
+      this.start = input.receive(burst, this.start, end, false);
+    return this.start === end;
+  }
+
+  private deliverFault(): boolean {
+    const { input, inputQueue, counters } = this.device.discipline;
+    if (inputQueue.isCrowded() && this.mayWait()) return false;
+    const kind = this.fault & Port.FAULT_KIND_MASK;
+    const value = this.fault >> Port.FAULT_VALUE_SHIFT;
+    this.fault = Port.NO_FAULT;
+    if (kind === Port.OVERRUN) {
+      counters.overruns += value;
+      return true;
+    }
+    if (kind === Port.BREAK) counters.breaks++;
+    else counters.received++;
+    if (kind === Port.PARITY_ERROR) counters.parityErrors++;
+    if (kind === Port.FRAMING_ERROR) counters.framingErrors++;
+    if (this.device.acceptsInput) input.receiveFault(kind, value);
+    else if (kind !== Port.BREAK) counters.inputFlushed++;
+    return true;
+  }
+
+  private mayWait(): boolean {
+    return this.graceMs > 0 && !this.graceIsOver && this.device.port.receiveRoom() > PORT_MARGIN;
+  }
+
+  private endGrace(): void {
+    this.grace = undefined;
+    this.graceIsOver = true;
+    this.pump();
+  }
+
+  private pumpSoon(): void {
+    this.nextTurn ??= this.device.clock.after(0, () => {
+      this.nextTurn = undefined;
+      this.pump();
+    });
+  }
+}

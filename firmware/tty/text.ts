@@ -1,0 +1,54 @@
+// UTF-8 in script, since XS has no TextEncoder of its own. A byte that is not UTF-8 decodes to a
+// lone surrogate and encodes back to itself, so text from a Latin-1 terminal survives the trip.
+import { isContinuation, sequenceLength } from "../discipline/utf8.js";
+
+const STRAY_BYTE = 0xdc00;
+const LEAST_FOR_LENGTH: readonly number[] = Object.freeze([0, 0, 0x80, 0x800, 0x1_0000]);
+
+function encodedLength(code: number): number {
+  if (code < 0x80 || (code >= STRAY_BYTE + 0x80 && code <= STRAY_BYTE + 0xff)) return 1;
+  return code < 0x800 ? 2 : code < 0x1_0000 ? 3 : 4;
+}
+
+/** The text that encodes to just this byte. */
+export function byteAsText(byte: number): string {
+  return String.fromCodePoint(byte < 0x80 ? byte : STRAY_BYTE + byte);
+}
+
+export function encodeText(text: string): Uint8Array {
+  let size = 0;
+  for (const character of text) size += encodedLength(character.codePointAt(0) ?? 0);
+  const bytes = new Uint8Array(size);
+  let at = 0;
+  for (const character of text) {
+    const code = character.codePointAt(0) ?? 0;
+    let tail = encodedLength(code) - 1;
+    bytes[at++] = tail === 0 ? code : (0xff80 >> tail) | (code >> (6 * tail));
+    while (tail-- > 0) bytes[at++] = 0x80 | ((code >> (6 * tail)) & 0x3f);
+  }
+  return bytes;
+}
+
+/** The character that starts at `at`, or -1. */
+function codePointAt(bytes: Uint8Array, at: number): number {
+  const length = sequenceLength(bytes[at]);
+  if (length === 1) return bytes[at];
+  if (length === 0 || at + length > bytes.length) return -1;
+  let code = bytes[at] & (0x7f >> length);
+  for (let index = at + 1; index < at + length; index++) {
+    if (!isContinuation(bytes[index])) return -1;
+    code = (code << 6) | (bytes[index] & 0x3f);
+  }
+  const isSurrogate = code >= 0xd800 && code <= 0xdfff;
+  return code < LEAST_FOR_LENGTH[length] || code > 0x10_ffff || isSurrogate ? -1 : code;
+}
+
+export function decodeText(bytes: Uint8Array): string {
+  let text = "";
+  for (let at = 0; at < bytes.length;) {
+    const code = codePointAt(bytes, at);
+    text += code < 0 ? byteAsText(bytes[at]) : String.fromCodePoint(code);
+    at += code < 0 ? 1 : encodedLength(code);
+  }
+  return text;
+}

@@ -1,0 +1,78 @@
+import type { ModemLines } from "./modem-lines.js";
+
+export interface FrameFormat {
+  readonly baud: number;
+  readonly dataBits: number;
+  readonly parity: "none" | "even" | "odd";
+  readonly stopBits: number;
+}
+
+/** Flow control lives in the port, so that it keeps working while script is stalled. */
+export interface FlowControl {
+  /** Transmit only while CTS is asserted. */
+  readonly cts: boolean;
+  /** Drop RTS to hold the far end back. */
+  readonly rts: boolean;
+  /** Send `stop` to hold the far end back and `start` to release it; -1 for neither. */
+  readonly stop: number;
+  readonly start: number;
+}
+
+export const MIN_BAUD = 50;
+export const MAX_BAUD = 2_000_000;
+
+/** A port that has this many unread bytes holds the far end back without being asked. */
+export const PORT_THROTTLE_LEVEL = 256;
+
+/** A fault is one number, so that it costs no allocation: its kind, plus its value shifted left. */
+export const FAULT_KIND_MASK = 7;
+export const FAULT_VALUE_SHIFT = 3;
+export const NO_FAULT = 0;
+/** The value is the damaged byte. */
+export const PARITY_ERROR = 1;
+export const FRAMING_ERROR = 2;
+export const BREAK = 3;
+/** The value is how many bytes were lost at this point, at least. */
+export const OVERRUN = 4;
+
+/** Called in turns of their own, never from inside a call to the port, and never after `close`. */
+export interface SerialListener {
+  /** Something has arrived since the last call. */
+  onReadable(): void;
+  /** The transmit buffer has room again after a short write, or the last stop bit has left. */
+  onWritable(): void;
+  /** These inputs changed, however briefly: a line may be back at its old level. */
+  onLines(changed: number): void;
+}
+
+/** A UART with a buffer each way. Nothing blocks. */
+export interface SerialPort extends ModemLines {
+  listen(listener: SerialListener): void;
+  /** Takes MIN_BAUD to MAX_BAUD. An unchanged format touches nothing. */
+  setFormat(format: FrameFormat): void;
+  setFlowControl(flow: FlowControl): void;
+
+  /** Fills `target` with good bytes, stopping before a fault. Returns how many. */
+  read(target: Uint8Array): number;
+  /** Takes the fault that is next in line. NO_FAULT if a good byte is next, or nothing. */
+  readFault(): number;
+  /** How many more bytes can arrive before one is lost. */
+  receiveRoom(): number;
+  /** Holds the far end back, or releases it, by whatever means flow control allows. */
+  throttle(held: boolean): void;
+
+  /** Queues as much of the range as fits. Returns how many bytes. */
+  write(source: Uint8Array, start: number, end: number): number;
+  /** Sends one byte ahead of the queue, even while paused. Replaces one that still waits. */
+  writeUrgent(byte: number): void;
+  /** Bytes whose last stop bit has not left yet. */
+  unsent(): number;
+  /** Stops or resumes sending what is queued. At most 2 ms of bytes, or two bytes, still leave. */
+  pause(paused: boolean): void;
+  /** Drops what is queued, with the same overshoot as `pause`. Returns how many bytes. */
+  discardOutput(): number;
+  /** Holds TX low. Queued bytes wait until the break ends. */
+  setBreak(on: boolean): void;
+
+  close(): void;
+}

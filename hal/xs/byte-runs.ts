@@ -1,0 +1,7 @@
+import type { ByteRuns } from "../byte-runs.js";
+
+export const nativeByteRuns: ByteRuns = Object.freeze({
+  scan: native("xstty_runs_scan") as ByteRuns["scan"],
+  count: native("xstty_runs_count") as ByteRuns["count"],
+  copy: native("xstty_runs_copy") as ByteRuns["copy"],
+});

@@ -1,0 +1,69 @@
+import { readFileSync, statSync } from "node:fs";
+import { visible } from "../../firmware/termios/ascii.js";
+import { messageOf } from "../../firmware/termios/errors.js";
+import { importOf } from "../bundle.js";
+import { encodeMessage } from "../channel.js";
+import { packagePath } from "../paths.js";
+import { normalised, type Scenario, type Seen } from "../scenario/format.js";
+import { parseScenarios } from "../scenario/parse.js";
+import { runScenario } from "../scenario/run.js";
+import { decodeTextFile } from "../text-file.js";
+import { UserError } from "../user-error.js";
+import { ask, launchOnXs } from "../xs/launch.js";
+
+export interface ReplayOptions {
+  readonly engine: "node" | "xs";
+  readonly json?: boolean;
+}
+
+const MAX_FILE_MIB = 64;
+const STANDARD_INPUT = 0;
+
+function load(file: string): Scenario[] {
+  let bytes: Uint8Array;
+  try {
+    if (file !== "-" && statSync(file).size > MAX_FILE_MIB << 20) {
+      throw new Error(`larger than ${MAX_FILE_MIB} MiB`);
+    }
+    bytes = readFileSync(file === "-" ? STANDARD_INPUT : file);
+  } catch (error) {
+    throw new UserError(`${file}: ${messageOf(error)}`);
+  }
+  const scenarios = parseScenarios(decodeTextFile(bytes), file);
+  if (scenarios.length === 0) throw new UserError(`${file}: there is no scenario in it`);
+  return scenarios;
+}
+
+function mismatches({ name, steps }: Scenario, seen: readonly Seen[]): string[] {
+  return steps.flatMap(({ expect, ...action }, index) => {
+    const expected = expect && encodeMessage(normalised(expect));
+    const actual = encodeMessage(seen[index]);
+    if (expected === undefined || expected === actual) return [];
+    const heading = `${visible(name, 200)}: step ${index + 1}: ${encodeMessage(action)}`;
+    return [`${heading}\n  expected ${expected}\n  seen     ${actual}`];
+  });
+}
+
+/** Returns the exit status. */
+export async function replay(files: readonly string[], options: ReplayOptions): Promise<number> {
+  const scenarios = files.flatMap(load);
+  const xs =
+    options.engine === "xs"
+      ? await launchOnXs<Seen[], Scenario>(importOf(packagePath("host-sim/xs/replay-entry.ts")))
+      : undefined;
+  const run = xs ? ask(xs) : runScenario;
+
+  let failed = 0;
+  for (const scenario of scenarios) {
+    const seen = await run(scenario);
+    const problems = mismatches(scenario, seen);
+    if (problems.length > 0) failed++;
+    for (const text of options.json ? [encodeMessage({ name: scenario.name, seen })] : problems) {
+      console.log(text);
+    }
+  }
+  xs?.close();
+  await xs?.ended;
+  if (!options.json) console.log(`${scenarios.length - failed} passed, ${failed} failed`);
+  return failed > 0 ? 1 : 0;
+}

@@ -1,0 +1,154 @@
+import { LINE_BITS, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
+import * as Port from "../../hal/serial-port.js";
+import { Fifo } from "./fifo.js";
+import { fromLatin1, toLatin1 } from "./latin1.js";
+import type { SimUart } from "./sim-uart.js";
+import type { Damage } from "./wire.js";
+
+export interface FarEndOptions {
+  /** The flow control that this end obeys. By default, none. */
+  readonly obeys?: "rts" | "xoff";
+  /** How many more characters it sends after it has been told to stop. */
+  readonly reaction?: number;
+  /** Takes each byte as it arrives, instead of `take`. */
+  readonly onByte?: (byte: number) => void;
+  readonly onBreak?: (on: boolean) => void;
+  readonly onLines?: (lines: { dtr: boolean; rts: boolean }) => void;
+  /** Everything that was given to `send` has gone. */
+  readonly onSent?: () => void;
+}
+
+export type FarEndLines = Partial<Record<"dcd" | "dsr" | "cts" | "ri", boolean>>;
+
+const XON = 0x11;
+const XOFF = 0x13;
+
+/** The terminal or device at the other end of a SimUart. It always has the port's speed and format. */
+export class FarEnd {
+  /** How many breaks the port has sent. */
+  breaks = 0;
+  private received: number[] = [];
+  /** Encoded as the port's faults are. A break's value is its length in milliseconds. */
+  private readonly outgoing = new Fifo();
+  private sending = false;
+  /** How many more frames may start. */
+  private allowance = Infinity;
+
+  constructor(
+    private readonly port: SimUart,
+    private readonly options: FarEndOptions = {},
+  ) {
+    port.plugIn({
+      onByte: (byte) => {
+        if (options.obeys === "xoff" && (byte === XOFF || byte === XON)) this.hold(byte === XOFF);
+        if (options.onByte) options.onByte(byte);
+        else this.received.push(byte);
+      },
+      onBreak: (on) => {
+        if (on) this.breaks++;
+        options.onBreak?.(on);
+      },
+      onLines: (lines) => {
+        if (options.obeys === "rts") this.hold(!(lines & TIOCM_RTS));
+        options.onLines?.(this.lines);
+      },
+    });
+  }
+
+  /** The port's outputs. */
+  get lines(): { dtr: boolean; rts: boolean } {
+    const lines = this.port.getLines();
+    return { dtr: (lines & TIOCM_DTR) !== 0, rts: (lines & TIOCM_RTS) !== 0 };
+  }
+
+  /** How many bytes and breaks have not arrived at the port yet. */
+  get unsent(): number {
+    return this.outgoing.length + Number(this.sending);
+  }
+
+  /** In a string, each character from U+0000 to U+00FF is one byte. */
+  send(data: Uint8Array | string): void {
+    for (const byte of typeof data === "string" ? fromLatin1(data) : data)
+      this.queue(Port.NO_FAULT, byte);
+    this.transmit();
+  }
+
+  sendDamaged(byte: number, damage: Damage): void {
+    this.queue(damage === "parity" ? Port.PARITY_ERROR : Port.FRAMING_ERROR, byte);
+    this.transmit();
+  }
+
+  sendBreak(ms = 250): void {
+    this.queue(Port.BREAK, Math.ceil(ms));
+    this.transmit();
+  }
+
+  setLines(lines: FarEndLines): void {
+    let mask = 0;
+    let levels = 0;
+    for (const [name, level] of Object.entries(lines) as [keyof FarEndLines, boolean][]) {
+      mask |= LINE_BITS[name];
+      if (level) levels |= LINE_BITS[name];
+    }
+    this.port.driveInputs(mask, levels);
+  }
+
+  /** What has arrived since the last call, a character for each byte. */
+  take(): string {
+    const text = toLatin1(this.received);
+    this.received = [];
+    return text;
+  }
+
+  private queue(kind: number, value: number): void {
+    this.outgoing.push(kind | (value << Port.FAULT_VALUE_SHIFT));
+  }
+
+  private hold(held: boolean): void {
+    this.allowance = held ? Math.min(this.allowance, this.options.reaction ?? 0) : Infinity;
+    this.transmit();
+  }
+
+  private transmit(): void {
+    while (!this.sending && this.allowance > 0 && this.outgoing.length > 0) {
+      const entry = this.outgoing.shift();
+      const kind = entry & Port.FAULT_KIND_MASK;
+      const value = entry >> Port.FAULT_VALUE_SHIFT;
+      this.allowance--;
+      if (this.port.frameMs === 0) this.port.arrive(kind, kind === Port.BREAK ? 0 : value);
+      else if (kind === Port.BREAK) this.startBreak(value);
+      else this.startFrame(kind, value);
+    }
+  }
+
+  private startFrame(kind: number, byte: number): void {
+    const { port } = this;
+    const damage = kind === Port.PARITY_ERROR ? "parity" : kind ? "framing" : undefined;
+    this.sending = true;
+    for (const probe of port.probes) probe.frame("rx", byte, port.format, damage);
+    port.clock.hardwareAfter(port.frameMs, () => {
+      port.arrive(kind, byte);
+      // A missing stop bit leaves the line low, and it must rise before the next start bit.
+      if (damage === "framing") port.clock.hardwareAfter(port.frameMs, () => this.finish());
+      else this.finish();
+    });
+  }
+
+  private startBreak(ms: number): void {
+    const { port } = this;
+    const { clock, frameMs } = port;
+    this.sending = true;
+    for (const probe of port.probes) probe.breaking("rx", true);
+    clock.hardwareAfter(frameMs, () => port.arrive(Port.BREAK, 0));
+    clock.hardwareAfter(Math.max(ms, 2 * frameMs), () => {
+      for (const probe of port.probes) probe.breaking("rx", false);
+      clock.hardwareAfter(frameMs, () => this.finish());
+    });
+  }
+
+  private finish(): void {
+    this.sending = false;
+    this.transmit();
+    if (this.unsent === 0) this.options.onSent?.();
+  }
+}

@@ -1,0 +1,319 @@
+import type { Timer } from "../../hal/clock.js";
+import {
+  INPUT_LINES,
+  OUTPUT_LINES,
+  TIOCM_CTS,
+  TIOCM_RI,
+  TIOCM_RTS,
+} from "../../hal/modem-lines.js";
+import * as Port from "../../hal/serial-port.js";
+import type {
+  FlowControl,
+  FrameFormat,
+  SerialListener,
+  SerialPort,
+} from "../../hal/serial-port.js";
+import { Fifo } from "./fifo.js";
+import type { VirtualClock } from "./virtual-clock.js";
+import { frameBits, type Peer, type Probe } from "./wire.js";
+
+export interface SimUartOptions {
+  readonly clock: VirtualClock;
+  /** Unread bytes that the port keeps before it overruns; 4096 by default, as on the board. */
+  readonly receiveBuffer?: number;
+  /** Frames take no time at all. */
+  readonly instant?: boolean;
+}
+
+const TRANSMIT_BUFFER = 512;
+const HARDWARE_FIFO = 128;
+const FIFO_TIME_MS = 2;
+/** At high speeds script hears of bytes this often, as the FIFO's threshold would have it. */
+const BATCH_MS = 0.5;
+const NO_BYTE = -1;
+
+/** The serial port on a laptop: a UART with real frame timing, and the driver's buffers. */
+export class SimUart implements SerialPort {
+  readonly clock: VirtualClock;
+  format: FrameFormat = { baud: 9600, dataBits: 8, parity: "none", stopBits: 1 };
+  /** @internal */
+  readonly probes: Probe[] = [];
+  private readonly instant: boolean;
+  private readonly receiveBuffer: number;
+  private listener: SerialListener | undefined;
+  private peer: Peer | undefined;
+  private flow: FlowControl = { cts: false, rts: false, stop: NO_BYTE, start: NO_BYTE };
+
+  /** Entries are faults; a good byte is the value of one whose kind is NO_FAULT. */
+  private readonly received = new Fifo();
+  private lost = 0;
+  private throttled = false;
+  private backlogged = false;
+  /** The START that is owed for a STOP that has been sent. */
+  private owedStart = NO_BYTE;
+
+  private readonly queued = new Fifo();
+  private readonly fifo = new Fifo();
+  private urgent = NO_BYTE;
+  private shifting: Timer | undefined;
+  private paused = false;
+  private breaking = false;
+  private wantsRoom = false;
+
+  private inputs = INPUT_LINES & ~TIOCM_RI;
+  private requested = 0;
+  private outputs = 0;
+
+  private events = { readable: false, writable: false, lines: 0 };
+  private notice: Timer | undefined;
+  private closed = false;
+
+  constructor({ clock, receiveBuffer = 4096, instant = false }: SimUartOptions) {
+    this.clock = clock;
+    this.receiveBuffer = receiveBuffer;
+    this.instant = instant;
+  }
+
+  /** How long one character takes on the wire. */
+  get frameMs(): number {
+    return this.instant ? 0 : (1000 * frameBits(this.format)) / this.format.baud;
+  }
+
+  listen(listener: SerialListener): void {
+    this.listener = listener;
+    if (this.received.length > 0) this.announceInput();
+  }
+
+  setFormat(format: FrameFormat): void {
+    if (format.baud < Port.MIN_BAUD || format.baud > Port.MAX_BAUD)
+      throw new RangeError("invalid baud");
+    this.format = format;
+  }
+
+  setFlowControl(flow: FlowControl): void {
+    this.flow = flow;
+    this.applyFlow();
+  }
+
+  read(target: Uint8Array): number {
+    const { received } = this;
+    let count = 0;
+    while (
+      count < target.length &&
+      received.length > 0 &&
+      !(received.peek() & Port.FAULT_KIND_MASK)
+    ) {
+      target[count++] = received.shift() >> Port.FAULT_VALUE_SHIFT;
+    }
+    if (count > 0) this.afterTaking();
+    return count;
+  }
+
+  readFault(): number {
+    if (this.received.length === 0 || !(this.received.peek() & Port.FAULT_KIND_MASK))
+      return Port.NO_FAULT;
+    const fault = this.received.shift();
+    this.afterTaking();
+    return fault;
+  }
+
+  receiveRoom(): number {
+    return Math.max(this.receiveBuffer - this.received.length, 0);
+  }
+
+  throttle(held: boolean): void {
+    this.throttled = held;
+    this.applyFlow();
+  }
+
+  write(source: Uint8Array, start: number, end: number): number {
+    let at = start;
+    while (at < end && this.queued.length < TRANSMIT_BUFFER) {
+      this.queued.push(source[at++]);
+      this.transmit();
+    }
+    this.wantsRoom ||= at < end;
+    return at - start;
+  }
+
+  writeUrgent(byte: number): void {
+    this.urgent = byte;
+    this.transmit();
+  }
+
+  unsent(): number {
+    return (
+      this.queued.length +
+      this.fifo.length +
+      Number(this.urgent !== NO_BYTE) +
+      Number(!!this.shifting)
+    );
+  }
+
+  pause(paused: boolean): void {
+    this.paused = paused;
+    this.transmit();
+  }
+
+  discardOutput(): number {
+    const count = this.queued.clear();
+    if (count > 0) this.announceOutput();
+    return count;
+  }
+
+  setBreak(on: boolean): void {
+    if (on === this.breaking) return;
+    this.breaking = on;
+    for (const probe of this.probes) probe.breaking("tx", on);
+    this.peer?.onBreak(on);
+    // The line must rest before the next start bit, or a receiver cannot find it.
+    if (!on && !this.instant && !this.shifting) this.occupyWire(NO_BYTE);
+    this.transmit();
+  }
+
+  getLines(): number {
+    return this.inputs | this.outputs;
+  }
+
+  setLines(mask: number, levels: number): void {
+    this.requested = ((this.requested & ~mask) | (levels & mask)) & OUTPUT_LINES;
+    this.applyFlow();
+  }
+
+  close(): void {
+    this.closed = true;
+    this.listener = undefined;
+    this.notice?.cancel();
+    this.shifting?.cancel();
+  }
+
+  /** @internal */
+  plugIn(peer: Peer): void {
+    this.peer = peer;
+    peer.onLines(this.outputs);
+  }
+
+  /** @internal A frame or a break has arrived on RX. */
+  arrive(kind: number, byte: number): void {
+    if (this.closed) return;
+    if (this.received.length >= this.receiveBuffer) {
+      this.lost++;
+      return;
+    }
+    this.received.push(kind | (this.dataBitsOf(byte) << Port.FAULT_VALUE_SHIFT));
+    if (this.received.length >= Port.PORT_THROTTLE_LEVEL && !this.backlogged && !this.instant) {
+      this.backlogged = true;
+      this.applyFlow();
+    }
+    this.announceInput();
+  }
+
+  /** @internal The far end drives CTS, DSR, DCD and RI. */
+  driveInputs(mask: number, levels: number): void {
+    const changed = (this.inputs ^ levels) & mask & INPUT_LINES;
+    if (changed === 0) return;
+    this.inputs ^= changed;
+    this.events.lines |= changed;
+    for (const probe of this.probes) probe.lines(this.getLines());
+    this.notify(0);
+    this.transmit();
+  }
+
+  private dataBitsOf(byte: number): number {
+    return byte & ((1 << this.format.dataBits) - 1);
+  }
+
+  private afterTaking(): void {
+    if (this.lost > 0) this.received.push(Port.OVERRUN | (this.lost << Port.FAULT_VALUE_SHIFT));
+    this.lost = 0;
+    if (!this.backlogged || this.received.length > Port.PORT_THROTTLE_LEVEL / 4) return;
+    this.backlogged = false;
+    this.applyFlow();
+  }
+
+  private applyFlow(): void {
+    const held = this.throttled || this.backlogged;
+    const outputs = held && this.flow.rts ? this.requested & ~TIOCM_RTS : this.requested;
+    if (outputs !== this.outputs) {
+      this.outputs = outputs;
+      for (const probe of this.probes) probe.lines(this.getLines());
+      this.peer?.onLines(outputs);
+    }
+    const stops = held && this.flow.stop !== NO_BYTE;
+    if (stops !== (this.owedStart !== NO_BYTE)) {
+      this.urgent = stops ? this.flow.stop : this.owedStart;
+      this.owedStart = stops ? this.flow.start : NO_BYTE;
+    }
+    this.transmit();
+  }
+
+  private transmit(): void {
+    const mayStart = (): boolean =>
+      !this.closed && !this.breaking && (!this.flow.cts || (this.inputs & TIOCM_CTS) !== 0);
+    if (this.instant) {
+      for (let byte; mayStart() && (byte = this.nextForFifo()) !== NO_BYTE;) {
+        this.peer?.onByte(this.dataBitsOf(byte));
+        if (this.unsent() === 0) this.announceOutput();
+      }
+      return;
+    }
+    this.fillFifo();
+    if (this.shifting || this.fifo.length === 0 || !mayStart()) return;
+    const byte = this.dataBitsOf(this.fifo.shift());
+    for (const probe of this.probes) probe.frame("tx", byte, this.format);
+    this.occupyWire(byte);
+    this.fillFifo();
+  }
+
+  private occupyWire(byte: number): void {
+    this.shifting = this.clock.hardwareAfter(this.frameMs, () => {
+      this.shifting = undefined;
+      if (byte !== NO_BYTE) this.peer?.onByte(byte);
+      this.transmit();
+      if (this.unsent() === 0) this.announceOutput();
+    });
+  }
+
+  /** What is in the FIFO cannot be called back, so it is kept shallow. */
+  private fillFifo(): void {
+    const depth = Math.min(Math.max(Math.floor(FIFO_TIME_MS / this.frameMs) - 1, 1), HARDWARE_FIFO);
+    for (
+      let byte;
+      !this.breaking && this.fifo.length < depth && (byte = this.nextForFifo()) !== NO_BYTE;
+    ) {
+      this.fifo.push(byte);
+    }
+  }
+
+  private nextForFifo(): number {
+    const { urgent, queued } = this;
+    this.urgent = NO_BYTE;
+    if (urgent !== NO_BYTE || this.paused || queued.length === 0) return urgent;
+    if (this.wantsRoom && queued.length <= TRANSMIT_BUFFER / 2) this.announceOutput();
+    return queued.shift();
+  }
+
+  private announceInput(): void {
+    this.events.readable = true;
+    this.notify(this.frameMs > 0 && this.frameMs < BATCH_MS ? BATCH_MS : 0);
+  }
+
+  private announceOutput(): void {
+    this.wantsRoom = false;
+    this.events.writable = true;
+    this.notify(0);
+  }
+
+  private notify(ms: number): void {
+    if (this.notice || !this.listener) return;
+    this.notice = this.clock.after(ms, () => {
+      const { readable, writable, lines } = this.events;
+      this.events = { readable: false, writable: false, lines: 0 };
+      this.notice = undefined;
+      // Bytes that came before a hangup are still the old connection's.
+      if (readable) this.listener?.onReadable();
+      if (lines) this.listener?.onLines(lines);
+      if (writable) this.listener?.onWritable();
+    });
+  }
+}

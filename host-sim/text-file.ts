@@ -1,0 +1,24 @@
+import { decodeText } from "../firmware/tty/text.js";
+
+/** Which of the first characters of UTF-16 text have a zero high byte tells the byte order. */
+function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+  const [first, second] = bytes;
+  if (bytes.length < 2 || bytes.length % 2 !== 0) return undefined;
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return "utf-16be";
+  return undefined;
+}
+
+/**
+ * A file as an editor may have saved it: UTF-8 or UTF-16, with or without a byte-order mark, with
+ * any line ends. Bytes that are none of these come through as lone surrogates.
+ */
+export function decodeTextFile(bytes: Uint8Array): string {
+  let text: string;
+  try {
+    text = new TextDecoder(utf16Order(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return decodeText(bytes);
+  }
+  return text.replace(/\r+\n?/g, (ends) => (ends.endsWith("\n") ? "\n" : "\n".repeat(ends.length)));
+}

@@ -1,0 +1,2 @@
+/** Something that the user can put right. It is shown as its message alone, with exit status 2. */
+export class UserError extends Error {}
