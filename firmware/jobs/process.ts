@@ -33,6 +33,8 @@ export class Process {
   /** Why the process is not running. */
   status: Status | undefined;
   pgid: number;
+  /** As SA_RESTART: a caught signal leaves the calls that are waiting to carry on. */
+  restartsCalls = false;
   /** Resolves when the process ends, however it ends. */
   readonly ended: Promise<Status>;
   /** @internal */
@@ -178,7 +180,7 @@ export class Process {
       Promise.resolve(signal)
         .then(handler)
         .catch((error: unknown) => this.end({ kind: "threw", error }));
-      for (const call of this.calls.slice()) call.interrupt();
+      if (!this.restartsCalls) for (const call of this.calls.slice()) call.interrupt();
     } else if (action === "terminate") {
       this.end({ kind: "killed", signal });
     } else if (action === "stop" && (signal === "SIGSTOP" || !this.table.isOrphaned(this.pgid))) {

@@ -1,5 +1,7 @@
+import { ProcessEnded } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
-import { hasCode } from "../termios/errors.js";
+import { visible } from "../termios/ascii.js";
+import { hasCode, messageOf } from "../termios/errors.js";
 import type { TtyFile } from "../tty/file.js";
 import { encodeText } from "../tty/text.js";
 
@@ -23,6 +25,8 @@ export interface Command<Host = unknown> {
   run(context: CommandContext<Host>): Promise<number | void> | number | void;
 }
 
+export const MAX_MESSAGE = 200;
+
 /** Makes the shell show how the command is used. */
 export class UsageError extends Error {}
 
@@ -34,5 +38,23 @@ export async function writeAll(file: TtyFile, data: string | Uint8Array): Promis
     } catch (error) {
       if (!hasCode(error, "EINTR")) throw error;
     }
+  }
+}
+
+/** Runs a command and shows what it throws. Returns its exit code. */
+export async function execute<Host>(
+  command: Command<Host>,
+  args: readonly string[],
+  { tty, process, host }: { tty: TtyFile; process: Process; host: Host },
+): Promise<number> {
+  const print = (text: string | Uint8Array): Promise<void> => writeAll(tty, text);
+  try {
+    return (await command.run({ args, tty, process, print, host })) ?? 0;
+  } catch (error) {
+    if (error instanceof ProcessEnded) throw error;
+    const message = visible(messageOf(error), MAX_MESSAGE);
+    if (message) await print(`${command.name}: ${message}\n`);
+    if (error instanceof UsageError) await print(`usage: ${command.name} ${command.usage ?? ""}\n`);
+    return 1;
   }
 }

@@ -1,17 +1,15 @@
-import { ProcessEnded } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
 import { SIGNALS, type Signal } from "../jobs/signals.js";
 import { visible } from "../termios/ascii.js";
 import { hasCode, messageOf } from "../termios/errors.js";
 import { FLUSHO, TCSADRAIN, TCSANOW } from "../termios/flags.js";
 import type { TtyFile } from "../tty/file.js";
-import { UsageError, writeAll, type Command } from "./command.js";
+import { execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
 import { BUILTINS } from "./commands/index.js";
 import { JobList, type Job } from "./job-list.js";
 import { parseLine, type ParsedCommand } from "./parse.js";
 
 const PROMPT = "xstty$ ";
-const MAX_MESSAGE = 200;
 /** A shell outlives the keys that stop or end its jobs. */
 const IGNORED: readonly Signal[] = Object.freeze(["SIGQUIT", "SIGTSTP", "SIGTTIN", "SIGTTOU"]);
 
@@ -19,27 +17,11 @@ export interface ShellOptions<Host> {
   readonly commands: readonly Command<Host>[];
   readonly host: Host;
   readonly banner: string;
+  /** Shown under the banner. */
+  readonly notices: readonly string[];
 }
 
 export type ShellEnding = "exit" | "looped-back";
-
-/** Runs a command and shows what it throws. Returns its exit code. */
-async function runCommand<Host>(
-  command: Command<Host>,
-  args: readonly string[],
-  { tty, process, host }: { tty: TtyFile; process: Process; host: Host },
-): Promise<number> {
-  const print = (text: string | Uint8Array): Promise<void> => writeAll(tty, text);
-  try {
-    return (await command.run({ args, tty, process, print, host })) ?? 0;
-  } catch (error) {
-    if (error instanceof ProcessEnded) throw error;
-    const message = visible(messageOf(error), MAX_MESSAGE);
-    if (message) await print(`${command.name}: ${message}\n`);
-    if (error instanceof UsageError) await print(`usage: ${command.name} ${command.usage ?? ""}\n`);
-    return 1;
-  }
-}
 
 /** An interactive shell with job control. Its process leads the session that the terminal controls. */
 export class Shell<Host = unknown> {
@@ -57,7 +39,7 @@ export class Shell<Host = unknown> {
     for (const signal of IGNORED) process.signal(signal, "ignore");
     process.signal("SIGINT", () => undefined);
     try {
-      await writeAll(tty, `\n${options.banner}\n`);
+      await writeAll(tty, ["", options.banner, ...options.notices, ""].join("\n"));
       while (!this.wantsToExit) {
         const line = await this.prompt();
         if (line === undefined) break;
@@ -136,7 +118,7 @@ export class Shell<Host = unknown> {
   private async runLine(line: string): Promise<void> {
     try {
       for (const parsed of parseLine(line)) {
-        if (this.wantsToExit || !(await this.execute(parsed))) return;
+        if (this.wantsToExit || !(await this.runParsed(parsed))) return;
       }
     } catch (error) {
       await this.complain(error);
@@ -147,12 +129,12 @@ export class Shell<Host = unknown> {
     return writeAll(this.tty, `sh: ${visible(messageOf(error), MAX_MESSAGE)}\n`);
   }
 
-  private async execute({ words, background }: ParsedCommand): Promise<boolean> {
+  private async runParsed({ words, background }: ParsedCommand): Promise<boolean> {
     const { process, tty } = this;
     const [name, ...args] = words;
     const builtin = BUILTINS.find((command) => command.name === name);
     if (builtin) {
-      await runCommand(builtin, args, { tty, process, host: this as Shell });
+      await execute(builtin, args, { tty, process, host: this as Shell });
       return true;
     }
     const command = this.options.commands.find((candidate) => candidate.name === name);
@@ -169,7 +151,7 @@ export class Shell<Host = unknown> {
   private spawn(command: Command<Host>, args: readonly string[]): Process {
     const { host } = this.options;
     const child = this.process.spawn(command.name, (process) =>
-      runCommand(command, args, { tty: this.tty.dup(process), process, host }),
+      execute(command, args, { tty: this.tty.dup(process), process, host }),
     );
     child.setpgid();
     for (const signal of IGNORED) child.signal(signal, "default");

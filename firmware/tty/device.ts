@@ -1,7 +1,7 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import { OUTPUT_LINES, TIOCM_CD } from "../../hal/modem-lines.js";
-import type { SerialListener, SerialPort } from "../../hal/serial-port.js";
+import { NO_FAULT, type SerialListener, type SerialPort } from "../../hal/serial-port.js";
 import { Discipline } from "../discipline/discipline.js";
 import type { DisciplineDevice, KeySignal, QueueSizes } from "../discipline/discipline.js";
 import { WaitQueue } from "../jobs/call.js";
@@ -58,6 +58,7 @@ export class Device implements DisciplineDevice, SerialListener {
   softCarrier = false;
   private settings: Readonly<Termios>;
   private carrier: boolean;
+  private closed = false;
 
   constructor(options: DeviceOptions) {
     const { port, dialect, initial, maxInput, maxCanon, outputQueue } = options;
@@ -99,6 +100,7 @@ export class Device implements DisciplineDevice, SerialListener {
     const hadCarrier = this.carrier;
     this.carrier = (this.port.getLines() & TIOCM_CD) !== 0;
     const ignored = this.softCarrier || c_cflag & (F.CLOCAL | F.MDMBUF | F.CNOHANG);
+    this.files.tellWatchers(changed, NO_FAULT);
     // A change that began or ended low was a drop, even if the carrier is back by now.
     if (changed & TIOCM_CD && (hadCarrier || !this.carrier) && !ignored) this.hangUp();
     this.update();
@@ -118,6 +120,7 @@ export class Device implements DisciplineDevice, SerialListener {
 
   /** Lets everything that waits see a change of state. */
   update(): void {
+    if (this.closed) return;
     const { c_cflag } = this.effective;
     this.acceptsInput = (c_cflag & F.CREAD) !== 0 && this.files.anyConnected();
     this.transmitter.waitsForCarrier =
@@ -204,6 +207,14 @@ export class Device implements DisciplineDevice, SerialListener {
     if (input) this.receiver.flush();
     if (output) this.discipline.flushOutput();
     this.update();
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.files.closeForGood();
+    this.receiver.stop();
+    this.closed = true;
+    this.port.close();
   }
 
   private hangUp(): void {

@@ -41,6 +41,16 @@ export class TtyFile {
     return this.entry.state === "open";
   }
 
+  /** @internal TIOCOUTQ, without the promise. */
+  get unsent(): number {
+    return this.device.transmitter.unsent();
+  }
+
+  /** @internal */
+  watch(watcher: OpenFile["watcher"]): void {
+    this.entry.watcher = watcher;
+  }
+
   /** O_NONBLOCK and O_ASYNC, as fcntl would get and set them. */
   get flags(): number {
     return this.entry.flags;
@@ -61,7 +71,7 @@ export class TtyFile {
     return readLine(this);
   }
 
-  /** Resolves to how many bytes were queued. Text is sent as UTF-8. */
+  /** Resolves to how many bytes were queued: all, unless O_NONBLOCK or a signal cuts in. Text is sent as UTF-8. */
   write(data: Uint8Array | string): Promise<number> {
     const bytes = typeof data === "string" ? encodeText(data) : data;
     return new Write(this.device, this.entry, bytes).start();

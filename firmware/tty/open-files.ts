@@ -6,12 +6,19 @@ import { SystemError } from "../termios/errors.js";
 import * as F from "../termios/flags.js";
 import type { Device } from "./device.js";
 
+/** Modem lines have changed, or a fault of this kind has arrived. The other of the two is zero. */
+export interface LineEvent {
+  readonly changedLines: number;
+  readonly fault: number;
+}
+
 /** What the device keeps of each open file. */
 export interface OpenFile {
   readonly process: Process | undefined;
   flags: number;
   /** A disconnected file reads as EOF and fails everything else with EIO. */
   state: "open" | "disconnected" | "closed";
+  watcher?: (event: LineEvent) => void;
 }
 
 export function checkOpen({ state }: OpenFile): void {
@@ -23,6 +30,7 @@ export function checkOpen({ state }: OpenFile): void {
 export class OpenFiles {
   exclusive = false;
   wantSigio = false;
+  private gone = false;
   private readonly files: OpenFile[] = [];
   /** Runs while the last close waits for output, and gives up if none has moved. */
   private draining: Timer | undefined;
@@ -46,6 +54,7 @@ export class OpenFiles {
     const { device } = this;
     const waits = !(flags & F.O_NONBLOCK);
     return waitFor(device.others, process, () => {
+      if (this.gone) throw new SystemError("ENXIO", "the terminal has been closed");
       if (this.exclusive) throw new SystemError("EBUSY", "the terminal is in exclusive use");
       if (this.draining && waits) return BLOCKED;
       if (!this.anyConnected()) device.raiseLines();
@@ -92,6 +101,13 @@ export class OpenFiles {
     for (const file of files) this.remove(file, "disconnected");
   }
 
+  /** Closes every file at once, without draining, and allows no more. */
+  closeForGood(): void {
+    this.gone = true;
+    for (const file of this.files.splice(0)) file.state = "closed";
+    this.shutDown();
+  }
+
   disconnectAll(): void {
     for (const file of this.files) file.state = "disconnected";
     if (this.draining) this.shutDown();
@@ -106,6 +122,12 @@ export class OpenFiles {
     for (const { flags, process } of this.files.slice()) {
       if (flags & F.O_ASYNC) this.device.jobs.signal(process ? [process] : [], "SIGIO");
     }
+  }
+
+  /** Watchers note the event and act later: the discipline may be part-way through a burst. */
+  tellWatchers(changedLines: number, fault: number): void {
+    for (const { state, watcher } of this.files)
+      if (state === "open") watcher?.({ changedLines, fault });
   }
 
   private watchDrain(unsentBefore: number): void {

@@ -9,12 +9,13 @@ const PIECE = 128;
 /** Reads to the next NL or, outside canonical mode, to CR as well, and never past it. */
 export async function readLine(file: TtyFile): Promise<string | undefined> {
   const limit = file.pathconf("_PC_MAX_CANON");
-  const canonical = file.isConnected && (file.tcgetattr().c_lflag & (ICANON | RAWMODE)) === ICANON;
-  const piece = new Uint8Array(canonical ? PIECE : 1);
+  const piece = new Uint8Array(PIECE);
   let line = new Uint8Array(0);
   let length = 0;
   for (;;) {
-    const count = await file.read(piece);
+    const canonical =
+      file.isConnected && (file.tcgetattr().c_lflag & (ICANON | RAWMODE)) === ICANON;
+    const count = await file.read(canonical ? piece : piece.subarray(0, 1));
     if (count === 0 && length === 0) return undefined;
     const last = count > 0 ? piece[count - 1] : NL;
     const ended = last === NL || (last === CR && !canonical);

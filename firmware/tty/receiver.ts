@@ -57,6 +57,11 @@ export class Receiver {
     this.pumpSoon();
   }
 
+  stop(): void {
+    this.grace?.cancel();
+    this.nextTurn?.cancel();
+  }
+
   updateThrottle(): void {
     const { inputQueue, sizes } = this.device.discipline;
     const mark = this.throttled ? sizes.maxInput >> 2 : (sizes.maxInput * 3) >> 2;
@@ -100,6 +105,7 @@ export class Receiver {
     const kind = this.fault & Port.FAULT_KIND_MASK;
     const value = this.fault >> Port.FAULT_VALUE_SHIFT;
     this.fault = Port.NO_FAULT;
+    this.device.files.tellWatchers(0, kind);
     if (kind === Port.OVERRUN) {
       counters.overruns += value;
       return true;

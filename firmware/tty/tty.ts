@@ -76,6 +76,11 @@ export class Tty {
     return openDevice(this.device, flags, process);
   }
 
+  /** Closes every file and the port, at once. Output that has not left is counted as flushed. */
+  close(): void {
+    this.device.close();
+  }
+
   stats(): TtyStats {
     const { discipline, transmitter } = this.device;
     const { counters, inputQueue, outputQueue } = discipline;

@@ -7,6 +7,7 @@ import { checkOpen, type OpenFile } from "./open-files.js";
 /** write(2). It ends when all the bytes are queued, or short if a signal or O_NONBLOCK cuts in. */
 export class Write extends Call<number> {
   private done = 0;
+  private waited = false;
 
   constructor(
     private readonly device: Device,
@@ -20,7 +21,11 @@ export class Write extends Call<number> {
     const { device, file, source, process } = this;
     const { discipline } = device;
     const end = source.length;
-    if (file.state !== "open") checkOpen(file);
+    if (file.state !== "open") {
+      // What a waiting write still held is lost with the line.
+      if (this.waited) discipline.counters.outputFlushed += end - this.done;
+      checkOpen(file);
+    }
     if (process && device.effective.c_lflag & TOSTOP && !device.jobs.admits(process, "SIGTTOU")) {
       return BLOCKED;
     }
@@ -34,7 +39,7 @@ export class Write extends Call<number> {
     }
 
     if (this.done === end) return end;
-    if (!(file.flags & O_NONBLOCK)) return BLOCKED;
+    if ((this.waited = !(file.flags & O_NONBLOCK))) return BLOCKED;
     if (this.done > 0) return this.done;
     throw new SystemError("EAGAIN", "the output queue is full");
   }

@@ -1,12 +1,135 @@
-import { Command, Option } from "commander";
-import { replay, type ReplayOptions } from "./replay.js";
-const program = new Command("xstty");
+import { readFileSync } from "node:fs";
+import { isIP } from "node:net";
+import { Command, CommanderError, InvalidArgumentError, Option } from "commander";
+import { SETTING_NAMES } from "../../firmware/adapter/settings.js";
+import { DIALECT_NAMES } from "../../firmware/termios/dialects.js";
+import { say } from "../devices/host-terminal.js";
+import { packagePath } from "../paths.js";
+import { UserError } from "../user-error.js";
+import type { ReplayOptions } from "./replay.js";
+import type { SimOptions } from "./sim.js";
+
+const USAGE_STATUS = 2;
+const WIRES = ["rx", "cts", "dsr", "dcd"];
+
+function expect(valid: boolean, wanted: string): void {
+  if (!valid) throw new InvalidArgumentError(`Use ${wanted}.`);
+}
+
+function port(text: string): string {
+  expect(
+    /^\d+$/.test(text) && Number(text) <= 0xffff,
+    "a port from 1 to 65535, or 0 for any free one",
+  );
+  return String(Number(text));
+}
+
+function address(text: string): string {
+  expect(isIP(text) !== 0 || text === "localhost", "an address of this machine, such as 0.0.0.0");
+  return text;
+}
+
+function escapeKey(text: string): number {
+  expect(/^\^[@-_a-z]$/.test(text), "a control key such as ^A or ^]");
+  return text.charCodeAt(1) & 0x1f;
+}
+
+function setting(text: string, earlier: string[][] = []): string[][] {
+  const [name] = text.split("=");
+  expect(
+    text.includes("=") && SETTING_NAMES.some((known) => known === name),
+    `NAME=VALUE, with one of ${SETTING_NAMES.join(", ")}`,
+  );
+  return [...earlier, [name, text.slice(name.length + 1)]];
+}
+
+function wire(text: string, earlier: string[] = []): string[] {
+  expect(WIRES.includes(text), `one of ${WIRES.join(", ")}`);
+  return [...earlier, text];
+}
+
+function engineOption(): Option {
+  return new Option("--engine <name>", "the JavaScript engine that runs the firmware")
+    .choices(["node", "xs"])
+    .default("node");
+}
+
+const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as {
+  version: string;
+};
+const program = new Command("xstty")
+  .description("A Unix terminal driver for the ESP32, and its simulator")
+  .version(version)
+  .exitOverride();
+
+program
+  .command("sim")
+  .description("run the adapter, with this terminal on its simulated serial line")
+  .addOption(engineOption())
+  .addOption(
+    new Option("--dialect <name>", "whose termios the line follows").choices(DIALECT_NAMES),
+  )
+  .option("--stty <words>", 'the line\'s settings, such as "115200 iutf8" or tty33')
+  .addOption(
+    new Option("--role <role>", "a shell on the line, or the line on the network").choices([
+      "terminal",
+      "server",
+    ]),
+  )
+  .option("--rfc2217 <port>", "serve the line by Telnet with RFC 2217", port)
+  .option("--tcp <port>", "serve the line on a raw TCP port", port)
+  .option("--listen <address>", "the address that those ports are on", address, "127.0.0.1")
+  .option("--set <name=value>", "any other setting; may be repeated", setting)
+  .option("--state <dir>", "keep saved settings in this folder")
+  .option(
+    "--line <what>",
+    "put loopback, pty:PATH or a serial device on the line, and you on the USB console",
+  )
+  .option(
+    "--cut <wire>",
+    `cut the loopback plug's wire to ${WIRES.join(", ")}; may be repeated`,
+    wire,
+  )
+  .option(
+    "--program <file>",
+    "add the command in this TypeScript file; may be repeated",
+    (path, paths: string[] = []) => [...paths, path],
+  )
+  .addOption(
+    new Option("--web [port]", "put a browser on the line instead")
+      .preset("0")
+      .argParser((text) => Number(port(text))),
+  )
+  .option("--vcd <file>", "write the wires as a logic analyser would see them")
+  .option("--record <file>", "save the run as a scenario")
+  .addOption(
+    new Option("--escape <key>", "the key that talks to the simulator")
+      .argParser(escapeKey)
+      .default(1, "^A"),
+  )
+  .addHelpText(
+    "after",
+    "\nWith piped input, it types each line when the firmware is ready for it, and then exits.",
+  )
+  .action(async (options: SimOptions) => (await import("./sim.js")).sim(options));
+
 program
   .command("replay")
-  .argument("<files...>")
-  .option("--json")
-  .addOption(new Option("--engine <e>").default("node"))
-  .action(async (f: string[], o: ReplayOptions) => {
-    process.exitCode = await replay(f, o);
+  .description("play scenario files, and report where the firmware differs")
+  .argument("<files...>", "JSON Lines files, one scenario a line; - is standard input")
+  .option("--json", "print what each step showed, one line a scenario")
+  .addOption(engineOption())
+  .action(async (files: string[], options: ReplayOptions) => {
+    process.stdout.on("error", () => process.exit());
+    process.exitCode = await (await import("./replay.js")).replay(files, options);
   });
-await program.parseAsync();
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof UserError) say(error.message);
+  else if (!(error instanceof CommanderError)) throw error;
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : USAGE_STATUS;
+}
+// Ports and timers may still be open. Output to a pipe may not have been written yet.
+process.stdout.write("", () => process.exit());

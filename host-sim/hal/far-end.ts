@@ -6,14 +6,16 @@ import type { SimUart } from "./sim-uart.js";
 import type { Damage } from "./wire.js";
 
 export interface FarEndOptions {
-  /** The flow control that this end obeys. By default, none. */
-  readonly obeys?: "rts" | "xoff";
+  /** The flow control that this end obeys: by default none, or whichever the port is set to use. */
+  readonly obeys?: "rts" | "xoff" | "port";
   /** How many more characters it sends after it has been told to stop. */
   readonly reaction?: number;
   /** Takes each byte as it arrives, instead of `take`. */
   readonly onByte?: (byte: number) => void;
   readonly onBreak?: (on: boolean) => void;
   readonly onLines?: (lines: { dtr: boolean; rts: boolean }) => void;
+  /** @internal */
+  readonly onFormat?: () => void;
   /** Everything that was given to `send` has gone. */
   readonly onSent?: () => void;
 }
@@ -31,6 +33,7 @@ export class FarEnd {
   /** Encoded as the port's faults are. A break's value is its length in milliseconds. */
   private readonly outgoing = new Fifo();
   private sending = false;
+  private readonly heldBy = { rts: false, xoff: false };
   /** How many more frames may start. */
   private allowance = Infinity;
 
@@ -40,16 +43,17 @@ export class FarEnd {
   ) {
     port.plugIn({
       onByte: (byte) => {
-        if (options.obeys === "xoff" && (byte === XOFF || byte === XON)) this.hold(byte === XOFF);
+        if (byte === XON || byte === XOFF) this.hold("xoff", byte === XOFF && this.obeys("xoff"));
         if (options.onByte) options.onByte(byte);
         else this.received.push(byte);
       },
+      onFormat: options.onFormat,
       onBreak: (on) => {
         if (on) this.breaks++;
         options.onBreak?.(on);
       },
       onLines: (lines) => {
-        if (options.obeys === "rts") this.hold(!(lines & TIOCM_RTS));
+        this.hold("rts", !(lines & TIOCM_RTS) && this.obeys("rts"));
         options.onLines?.(this.lines);
       },
     });
@@ -104,8 +108,16 @@ export class FarEnd {
     this.outgoing.push(kind | (value << Port.FAULT_VALUE_SHIFT));
   }
 
-  private hold(held: boolean): void {
-    this.allowance = held ? Math.min(this.allowance, this.options.reaction ?? 0) : Infinity;
+  private obeys(kind: "rts" | "xoff"): boolean {
+    const { flow } = this.port;
+    if (this.options.obeys !== "port") return this.options.obeys === kind;
+    return kind === "rts" ? flow.rts : flow.stop === XOFF;
+  }
+
+  private hold(kind: "rts" | "xoff", held: boolean): void {
+    this.heldBy[kind] = held;
+    const { rts, xoff } = this.heldBy;
+    this.allowance = rts || xoff ? Math.min(this.allowance, this.options.reaction ?? 0) : Infinity;
     this.transmit();
   }
 

@@ -42,7 +42,8 @@ export class SimUart implements SerialPort {
   private readonly receiveBuffer: number;
   private listener: SerialListener | undefined;
   private peer: Peer | undefined;
-  private flow: FlowControl = { cts: false, rts: false, stop: NO_BYTE, start: NO_BYTE };
+  /** @internal */
+  flow: FlowControl = { cts: false, rts: false, stop: NO_BYTE, start: NO_BYTE };
 
   /** Entries are faults; a good byte is the value of one whose kind is NO_FAULT. */
   private readonly received = new Fifo();
@@ -81,6 +82,7 @@ export class SimUart implements SerialPort {
 
   listen(listener: SerialListener): void {
     this.listener = listener;
+    this.closed = false;
     if (this.received.length > 0) this.announceInput();
   }
 
@@ -88,6 +90,7 @@ export class SimUart implements SerialPort {
     if (format.baud < Port.MIN_BAUD || format.baud > Port.MAX_BAUD)
       throw new RangeError("invalid baud");
     this.format = format;
+    this.peer?.onFormat?.();
   }
 
   setFlowControl(flow: FlowControl): void {
@@ -180,11 +183,17 @@ export class SimUart implements SerialPort {
     this.applyFlow();
   }
 
+  /** `listen` opens it again, empty. */
   close(): void {
+    this.setBreak(false);
+    this.throttled = this.backlogged = this.paused = false;
+    this.setLines(OUTPUT_LINES, 0);
     this.closed = true;
     this.listener = undefined;
     this.notice?.cancel();
     this.shifting?.cancel();
+    this.notice = this.shifting = undefined;
+    for (const queue of [this.received, this.queued, this.fifo]) queue.clear();
   }
 
   /** @internal */

@@ -7,6 +7,7 @@ export interface Peer {
   /** A frame's last stop bit has arrived. */
   onByte(byte: number): void;
   onBreak(on: boolean): void;
+  onFormat?(): void;
   /** DTR or RTS has changed. */
   onLines(lines: number): void;
 }

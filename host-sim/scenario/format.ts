@@ -11,6 +11,7 @@ export interface Seen {
   lines?: { dtr?: boolean; rts?: boolean };
 }
 
+export const MAX_STEPS = 100_000;
 export const FLUSH_QUEUES = ["input", "output", "both"] as const;
 export const FLOW_ACTIONS = ["TCOOFF", "TCOON", "TCIOFF", "TCION"] as const;
 

@@ -5,10 +5,9 @@ import { messageOf } from "../../firmware/termios/errors.js";
 import { applyStty, initialState, splitWords } from "../../firmware/termios/stty.js";
 import { acceptTermios } from "../../firmware/termios/termios.js";
 import { UserError } from "../user-error.js";
-import { FLOW_ACTIONS, FLUSH_QUEUES, type Scenario, type Step } from "./format.js";
+import { FLOW_ACTIONS, FLUSH_QUEUES, MAX_STEPS, type Scenario, type Step } from "./format.js";
 
 const MAX_BYTES = 1 << 20;
-const MAX_STEPS = 100_000;
 const MAX_WAIT_MS = 2 ** 40;
 
 const bytes = z

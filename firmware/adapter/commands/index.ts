@@ -1,0 +1,32 @@
+import type { Command } from "../../shell/command.js";
+import { deepFreeze } from "../../termios/frozen.js";
+import type { Adapter } from "../adapter.js";
+import { bench } from "./bench.js";
+import { connect } from "./connect.js";
+import { lines } from "./lines.js";
+import { nc } from "./nc.js";
+import { reset } from "./reset.js";
+import { restart } from "./restart.js";
+import { save } from "./save.js";
+import { selftest } from "./selftest.js";
+import { set } from "./set.js";
+import { show } from "./show.js";
+import { stats } from "./stats.js";
+import { telnet } from "./telnet.js";
+import { wifi } from "./wifi.js";
+
+export const ADAPTER_COMMANDS: readonly Command<Adapter>[] = deepFreeze([
+  bench,
+  connect,
+  lines,
+  nc,
+  reset,
+  restart,
+  save,
+  selftest,
+  set,
+  show,
+  stats,
+  telnet,
+  wifi,
+]);

@@ -1,0 +1,27 @@
+import { visible } from "../../termios/ascii.js";
+import type { Command } from "../../shell/command.js";
+import type { Adapter } from "../adapter.js";
+import { describePins, parsePins } from "../pin-words.js";
+import { DEFINITIONS, SECRET, SETTING_NAMES, settingNamed, type SettingName } from "../settings.js";
+
+function shownValue(name: SettingName, { settings, board }: Adapter): string {
+  if (name === SECRET) return settings[name] === "" ? "(none)" : "(hidden)";
+  if (name === "pins") return describePins(parsePins(settings.pins, board.defaultPins));
+  return visible(settings[name], Infinity) || "(none)";
+}
+
+export const show = Object.freeze<Command<Adapter>>({
+  name: "show",
+  usage: "[-v] [NAME...]",
+  summary: "list the settings; -v says what each is for",
+  async run({ args, host, print }) {
+    const named = args.filter((arg) => arg !== "-v").map(settingNamed);
+    for (const name of named.length > 0 ? named : SETTING_NAMES) {
+      const waits = host.settings[name] !== host.active[name] && !name.startsWith("wifi");
+      await print(
+        `${name.padEnd(14)} ${shownValue(name, host)}${waits ? "  (after save and restart)" : ""}\n`,
+      );
+      if (args.includes("-v")) await print(`${"".padEnd(14)} ${DEFINITIONS[name].summary}\n`);
+    }
+  },
+});

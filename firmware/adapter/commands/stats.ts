@@ -1,0 +1,36 @@
+import { visible } from "../../termios/ascii.js";
+import type { TtyStats } from "../../tty/tty.js";
+import type { Command } from "../../shell/command.js";
+import type { Adapter } from "../adapter.js";
+
+function label(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`).padEnd(18);
+}
+
+function rows(values: object): string {
+  return Object.entries(values)
+    .map(([name, value]) => `${label(name)}${String(value).padStart(12)}\n`)
+    .join("");
+}
+
+export const stats = Object.freeze<Command<Adapter>>({
+  name: "stats",
+  summary: "show bytes, errors, drops, queue peaks and memory",
+  async run({ host, print }) {
+    const { server } = host;
+    const columns = [host.line.stats(), host.console.stats()];
+    await print(`${label("")}${"line".padStart(12)}${"console".padStart(12)}\n`);
+    for (const name of Object.keys(columns[0]) as (keyof TtyStats)[]) {
+      await print(
+        `${label(name)}${columns.map((one) => String(one[name]).padStart(12)).join("")}\n`,
+      );
+    }
+    if (server) {
+      await print(
+        `\nserver: ${server.client === undefined ? "no client" : server.client}\n${rows(server.counters)}`,
+      );
+      if (server.lastEnding) await print(`the last session ended: ${visible(server.lastEnding)}\n`);
+    }
+    await print(`\nmemory, in bytes\n${rows(host.board.memory())}`);
+  },
+});

@@ -1,0 +1,54 @@
+import { CLIENT_OUTBOX, ESCAPE_KEY, TelnetClient } from "../../net/telnet-client.js";
+import { AYT, BRK, IP } from "../../net/telnet-codes.js";
+import { visible } from "../../termios/ascii.js";
+import { lookUp } from "../../termios/frozen.js";
+import type { Command, CommandContext } from "../../shell/command.js";
+import type { Adapter } from "../adapter.js";
+import { dial } from "./dial.js";
+
+const TELNET_PORT = "23";
+const SENDABLE = Object.freeze({ brk: BRK, break: BRK, ip: IP, ayt: AYT });
+const HELP = "quit, z (suspend), send brk, send ip, send ayt, send escape, or nothing to go back\n";
+
+/** Asks what to do after the escape key. Returns whether to go back to the session. */
+async function escape(
+  { tty, process, print }: CommandContext,
+  client: TelnetClient,
+): Promise<boolean> {
+  await print("\ntelnet> ");
+  const word = ((await tty.readLine()) ?? "quit").trim().replace(/^send\s+/, "");
+  const command = lookUp(SENDABLE, word);
+  if (["q", "quit", "c", "close", "exit"].includes(word)) return false;
+  if (word === "z") process.kill("SIGTSTP");
+  else if (word === "escape") client.sendTyped(Uint8Array.of(ESCAPE_KEY));
+  else if (command !== undefined) client.sendIfRoom(command);
+  else if (word !== "") await print(HELP);
+  return true;
+}
+
+async function converse(context: CommandContext, client: TelnetClient): Promise<string> {
+  while ((await client.transmit()) === "escape") {
+    await client.setAway(true);
+    if (!(await escape(context, client))) break;
+    await client.setAway(false);
+  }
+  return "Connection closed.";
+}
+
+export const telnet = Object.freeze<Command<Adapter>>({
+  name: "telnet",
+  usage: "HOST [PORT]",
+  summary: "log in to another host",
+  async run(context) {
+    const { args, host, tty, process, print } = context;
+    const connection = await dial(context, CLIENT_OUTBOX, TELNET_PORT);
+    await print(`Connected to ${visible(args[0])}. The escape key is ^].\n`);
+    const client = new TelnetClient(connection, tty, process, host.active.term);
+    await client.start(Number(args[1] ?? TELNET_PORT) === Number(TELNET_PORT));
+    const ending = await Promise.race([
+      converse(context, client),
+      client.receive().then(() => "Connection closed by the other side."),
+    ]).finally(() => (tty.isConnected ? client.setAway(true) : undefined));
+    await print(`${ending}\n`);
+  },
+});

@@ -1,0 +1,178 @@
+import type { Board } from "../../hal/board.js";
+import { isAllowed } from "../net/allow-list.js";
+import { visible } from "../termios/ascii.js";
+import { DIALECT_NAMES, dialectNamed } from "../termios/dialects.js";
+import { messageOf } from "../termios/errors.js";
+import { CLOCAL, CNO_RTSDTR, HUPCL } from "../termios/flags.js";
+import { deepFreeze } from "../termios/frozen.js";
+import { applyStty, initialState, splitWords, type SttyState } from "../termios/stty.js";
+import { acceptTermios, cfmakeraw, cfsetspeed } from "../termios/termios.js";
+import { encodeText } from "../tty/text.js";
+import { parsePins } from "./pin-words.js";
+
+export type PinRules = Pick<Board, "defaultPins" | "checkPins">;
+
+interface Definition {
+  readonly usual: string;
+  readonly summary: string;
+  /** Throws, saying what is wanted. */
+  readonly check: (value: string, board: PinRules) => void;
+}
+
+const MAX_VALUE = 300;
+const SERVER_BAUD = 115200;
+
+function expect(valid: boolean, wanted: string): void {
+  if (!valid) throw new Error(`use ${wanted}`);
+}
+
+function choice(summary: string, ...values: string[]): Definition {
+  const check = (value: string): void => expect(values.includes(value), values.join(", "));
+  return { usual: values[0], summary, check };
+}
+
+function number(summary: string, usual: number, least: number, most: number): Definition {
+  const check = (value: string): void =>
+    expect(
+      /^\d+$/.test(value) && +value >= least && +value <= most,
+      `a number from ${least} to ${most}`,
+    );
+  return { usual: String(usual), summary, check };
+}
+
+function port(summary: string): Definition {
+  const { check } = number(summary, 0, 1, 0xffff);
+  return { usual: "off", summary, check: (value, board) => value === "off" || check(value, board) };
+}
+
+function lines(summary: string): Definition {
+  return choice(summary, "both", "dtr", "rts", "none");
+}
+
+function pattern(summary: string, usual: string, shape: string, wanted: string): Definition {
+  return { usual, summary, check: (value) => expect(new RegExp(shape, "i").test(value), wanted) };
+}
+
+export const DEFINITIONS = deepFreeze({
+  role: choice("a shell on the serial line, or the line on the network", "terminal", "server"),
+  dialect: choice("whose termios the line follows", ...DIALECT_NAMES),
+  // Checked with the dialect, in `changeSettings`.
+  stty: { usual: "", summary: "stty words for the line", check: () => undefined },
+  term: pattern(
+    "the terminal type that telnet reports",
+    "vt100",
+    "^[a-z][\\w.+-]{0,39}$",
+    "a name such as vt100",
+  ),
+  pins: {
+    usual: "",
+    summary: "changes to the board's usual pins",
+    check: (value, board) => board.checkPins(parsePins(value, board.defaultPins)),
+  },
+  hostname: pattern(
+    "the name that mDNS announces",
+    "xstty",
+    "^[a-z\\d]([a-z\\d-]{0,30}[a-z\\d])?$",
+    "up to 32 letters, digits and inner hyphens",
+  ),
+  rfc2217: port("the Telnet port with RFC 2217, or off"),
+  tcp: port("the raw TCP port, or off"),
+  allow: {
+    usual: "private",
+    summary: "who may connect: any, private, or ADDRESS[/BITS]...",
+    check(value) {
+      expect(value.trim() !== "", "any, private, or addresses");
+      isAllowed(splitWords(value), "");
+    },
+  },
+  "second-client": choice("what a second client does", "refuse", "takeover"),
+  timeout: number("seconds until a client that reads nothing is dropped", 30, 1, 86400),
+  replay: number("bytes of recent output sent to a new client", 0, 0, 2048),
+  "esp-reset": choice("play esptool's reset sequence locally", "off", "on"),
+  "idle-lines": lines("which of DTR and RTS are up with no client"),
+  "client-lines": lines("which are up when a client connects"),
+  "wifi-ssid": {
+    usual: "",
+    summary: "set by the wifi command",
+    check: (value) => expect(encodeText(value).length <= 32, "at most 32 bytes"),
+  },
+  "wifi-password": {
+    usual: "",
+    summary: "set by the wifi command",
+    check(value) {
+      const { length } = encodeText(value);
+      expect(length === 0 || (length >= 8 && length <= 63), "8 to 63 bytes, or none");
+    },
+  },
+} satisfies Record<string, Definition>);
+
+export type SettingName = keyof typeof DEFINITIONS;
+export type Settings = Readonly<Record<SettingName, string>>;
+
+export const SETTING_NAMES = Object.freeze(Object.keys(DEFINITIONS) as SettingName[]);
+export const SECRET: SettingName = "wifi-password";
+
+export const DEFAULT_SETTINGS = Object.freeze(
+  Object.fromEntries(SETTING_NAMES.map((name) => [name, DEFINITIONS[name].usual])),
+) as Settings;
+
+export function settingNamed(text: string): SettingName {
+  const name = SETTING_NAMES.find((candidate) => candidate === text);
+  if (name) return name;
+  throw new Error(`unknown setting "${visible(text)}"`);
+}
+
+/** An error that is about one setting, and starts with its name. */
+export class SettingError extends Error {
+  constructor(
+    readonly setting: SettingName,
+    cause: unknown,
+  ) {
+    super(`${setting}: ${messageOf(cause)}`);
+  }
+}
+
+/** What the line is set to when its role starts. */
+export function lineModes(settings: Settings): SttyState {
+  const dialect = dialectNamed(settings.dialect);
+  const base = initialState(dialect);
+  if (settings.role === "server") {
+    cfmakeraw(base.termios);
+    cfsetspeed(base.termios, SERVER_BAUD);
+    base.termios.c_cflag = (base.termios.c_cflag | CLOCAL | CNO_RTSDTR) & ~HUPCL;
+  }
+  const { termios, winsize } = applyStty(base, splitWords(settings.stty), dialect);
+  const accepted = acceptTermios(termios, base.termios, dialect);
+  expect(accepted.c_ospeed !== 0, "a speed other than 0");
+  return { termios: accepted, winsize };
+}
+
+function blame(name: SettingName, check: () => unknown): void {
+  try {
+    check();
+  } catch (error) {
+    throw new SettingError(name, error);
+  }
+}
+
+/** The settings with these changes, all or none. Throws a SettingError. */
+export function changeSettings(
+  from: Settings,
+  changes: Partial<Settings>,
+  board: PinRules,
+): Settings {
+  const settings = { ...from, ...changes };
+  for (const name of Object.keys(changes) as SettingName[]) {
+    const definition: Definition = DEFINITIONS[name];
+    blame(name, () =>
+      expect(settings[name].length <= MAX_VALUE, `at most ${MAX_VALUE} characters`),
+    );
+    blame(name, () => definition.check(settings[name], board));
+  }
+  blame("stty", () => lineModes(settings));
+  const clash = settings.tcp !== "off" && Number(settings.tcp) === Number(settings.rfc2217);
+  blame("tcp" in changes ? "tcp" : "rfc2217", () =>
+    expect(!clash, "different ports for tcp and rfc2217"),
+  );
+  return settings;
+}

@@ -1,0 +1,199 @@
+import { BREAK } from "../../hal/serial-port.js";
+import type { Process } from "../jobs/process.js";
+import type { Signal } from "../jobs/signals.js";
+import { CR, NL } from "../termios/ascii.js";
+import * as F from "../termios/flags.js";
+import { copyTermios, setBits, type Termios } from "../termios/termios.js";
+import type { TtyFile } from "../tty/file.js";
+import { encodeText } from "../tty/text.js";
+import type { Connection } from "./connection.js";
+import { EDIT, Linemode, LIT_ECHO, SOFT_TAB, TRAPSIG } from "./linemode.js";
+import * as T from "./telnet-codes.js";
+import { Telnet, type TelnetHandler } from "./telnet.js";
+
+export const ESCAPE_KEY = 0x1d;
+const CHUNK = 128;
+/** The longest answer is a list of special characters, escaped. */
+const ROOM_FOR_COMMANDS = 560;
+export const CLIENT_OUTBOX = ROOM_FOR_COMMANDS + 2 * CHUNK;
+
+const TTYPE_IS = 0;
+const TTYPE_SEND = 1;
+
+const SIGNAL_COMMANDS = Object.freeze({
+  SIGINT: T.IP,
+  SIGQUIT: T.ABORT,
+  SIGTSTP: T.SUSP,
+  SIGINFO: T.AYT,
+});
+const TRAPPED = Object.freeze(Object.keys(SIGNAL_COMMANDS) as (keyof typeof SIGNAL_COMMANDS)[]);
+
+/** Joins a terminal to a Telnet server. The terminal's modes follow what the two have agreed. */
+export class TelnetClient implements TelnetHandler {
+  private readonly telnet: Telnet;
+  private readonly linemode: Linemode;
+  private readonly original: Termios;
+  /** The user has left the session for a moment, and has the original modes. */
+  private away = false;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly tty: TtyFile,
+    private readonly process: Process,
+    private readonly terminalType: string,
+  ) {
+    this.original = tty.tcgetattr();
+    this.telnet = new Telnet(connection, {
+      local: [T.BINARY, T.SGA, T.TTYPE, T.NAWS, T.LINEMODE],
+      remote: [T.BINARY, T.SGA, T.ECHO],
+      roomForCommands: ROOM_FOR_COMMANDS,
+    });
+    this.linemode = new Linemode(this.original.c_cc, (parameters) =>
+      this.telnet.sendSubnegotiation(T.LINEMODE, parameters),
+    );
+  }
+
+  /** On a port that may not speak Telnet, the client should wait to be asked. */
+  async start(offersOptions: boolean): Promise<void> {
+    const { telnet, process, tty } = this;
+    process.restartsCalls = true;
+    process.signal("SIGWINCH", () => this.sendWindowSize());
+    tty.watch(({ fault }) => {
+      if (fault === BREAK && tty.tcgetpgrp() === process.pgid) this.sendIfRoom(T.BRK);
+    });
+    if (offersOptions) {
+      telnet.remote.request(T.SGA);
+      for (const option of [T.TTYPE, T.NAWS, T.LINEMODE]) telnet.local.request(option);
+    }
+    await this.setAway(false);
+  }
+
+  /** Shows what the server sends, until it has finished. */
+  receive(): Promise<void> {
+    return this.telnet.receive(new Uint8Array(CHUNK), this);
+  }
+
+  /** Sends what is typed, up to the escape key or a hangup. */
+  async transmit(): Promise<"escape" | "hangup"> {
+    const { tty, connection } = this;
+    const buffer = new Uint8Array(CHUNK);
+    for (;;) {
+      const count = await tty.read(buffer);
+      if (!tty.isConnected) return "hangup";
+      const escape = buffer.subarray(0, count).indexOf(ESCAPE_KEY);
+      const typed = buffer.subarray(0, escape < 0 ? count : escape);
+      // Each byte can become two, and so can the newline of a line.
+      await connection.whenRoom(2 * CHUNK + 4);
+      if (count === 0) this.sendEndOfFile();
+      else this.sendTyped(typed);
+      if (escape >= 0) return "escape";
+    }
+  }
+
+  /** Gives the terminal its original modes and signal keys, or takes them back. */
+  async setAway(away: boolean): Promise<void> {
+    this.away = away;
+    for (const signal of TRAPPED) {
+      this.process.signal(signal, away ? "default" : () => this.sendSignal(signal));
+    }
+    await this.tty.tcsetattr(F.TCSANOW, away ? this.original : this.agreedModes());
+  }
+
+  /** A key that is pressed while the server takes nothing is not worth waiting for. */
+  sendIfRoom(command: number): void {
+    if (this.connection.room >= 2) this.telnet.sendCommand(command);
+  }
+
+  sendTyped(typed: Uint8Array): void {
+    const endsLine = typed[typed.length - 1] === NL && this.mode() & EDIT;
+    if (!endsLine || this.telnet.local.isOn(T.BINARY)) this.telnet.sendData(typed, 0, typed.length);
+    else this.telnet.sendData(Uint8Array.of(...typed.subarray(0, -1), CR, NL), 0, typed.length + 1);
+  }
+
+  onData(data: Uint8Array): Promise<unknown> {
+    // Where ONLCR is left on for the echo's sake, it supplies the CR of each CR LF.
+    const addsReturn = this.tty.tcgetattr().c_oflag & F.ONLCR && data.includes(NL);
+    return this.tty.write(
+      addsReturn ? data.filter((byte, at) => byte !== CR || data[at + 1] !== NL) : data,
+    );
+  }
+
+  onCommand(): void {
+    // None of a server's commands asks anything of a terminal.
+  }
+
+  onOptionChange(side: "local" | "remote", option: number): Promise<void> {
+    if (side === "local" && option === T.NAWS) this.sendWindowSize();
+    if (option === T.LINEMODE && this.telnet.local.isOn(option)) this.linemode.start();
+    return this.followAgreement();
+  }
+
+  async onSubnegotiation(option: number, parameters: Uint8Array): Promise<void> {
+    if (!this.telnet.local.isOn(option)) return;
+    if (option === T.TTYPE && parameters[0] === TTYPE_SEND) {
+      this.telnet.sendSubnegotiation(option, [
+        TTYPE_IS,
+        ...encodeText(this.terminalType.toUpperCase()),
+      ]);
+    } else if (option === T.LINEMODE) {
+      this.linemode.receive(parameters);
+      await this.followAgreement();
+    }
+  }
+
+  private async followAgreement(): Promise<void> {
+    if (!this.away) await this.tty.tcsetattr(F.TCSADRAIN, this.agreedModes());
+  }
+
+  /** Without LINEMODE, a server that suppresses go-ahead wants each character as it is typed. */
+  private mode(): number {
+    if (this.telnet.local.isOn(T.LINEMODE)) return this.linemode.mode;
+    return this.telnet.remote.isOn(T.SGA) ? 0 : EDIT | TRAPSIG;
+  }
+
+  /** Padding, case mapping and flow control stay as they were: they are the terminal's own needs. */
+  private agreedModes(): Termios {
+    const termios = copyTermios(this.original);
+    const mode = this.mode();
+    const edits = (mode & EDIT) !== 0;
+    const echoes = !this.telnet.remote.isOn(T.ECHO);
+    if (this.telnet.local.isOn(T.LINEMODE)) termios.c_cc = this.linemode.characters.slice();
+    termios.c_cc[F.VEOL] = ESCAPE_KEY;
+    termios.c_cc[F.VDSUSP] = F._POSIX_VDISABLE;
+    termios.c_cc[F.VMIN] = 1;
+    termios.c_cc[F.VTIME] = 0;
+    termios.c_iflag = (termios.c_iflag | F.IGNBRK) & ~F.PARMRK;
+    termios.c_lflag |= F.NOKERNINFO;
+    setBits(termios, "c_lflag", F.ICANON | F.IEXTEN, edits);
+    setBits(termios, "c_lflag", F.ISIG, (mode & TRAPSIG) !== 0);
+    setBits(termios, "c_lflag", F.ECHO, echoes);
+    setBits(termios, "c_iflag", F.ICRNL, edits);
+    if (!edits && !echoes) termios.c_oflag &= ~F.ONLCR;
+    if (mode & SOFT_TAB) termios.c_oflag |= F.TAB3;
+    if (mode & LIT_ECHO) termios.c_lflag &= ~F.ECHOCTL;
+    return termios;
+  }
+
+  private sendSignal(signal: Signal & keyof typeof SIGNAL_COMMANDS): void {
+    // A server without LINEMODE may not know ABORT, and BRK is the older way to say it.
+    const isOld = signal === "SIGQUIT" && !this.telnet.local.isOn(T.LINEMODE);
+    this.sendIfRoom(isOld ? T.BRK : SIGNAL_COMMANDS[signal]);
+  }
+
+  private sendEndOfFile(): void {
+    const { c_cc } = this.original;
+    if (this.telnet.local.isOn(T.LINEMODE)) this.telnet.sendCommand(T.EOF);
+    else if (c_cc[F.VEOF] !== F._POSIX_VDISABLE) this.sendTyped(Uint8Array.of(c_cc[F.VEOF]));
+  }
+
+  private sendWindowSize(): void {
+    if (!this.telnet.local.isOn(T.NAWS) || this.connection.room < 16) return;
+    const { ws_col, ws_row } = this.tty.tcgetwinsize();
+    this.telnet.sendSubnegotiation(T.NAWS, [
+      ws_col >> 8,
+      ws_col & 0xff,
+      ws_row >> 8,
+      ws_row & 0xff,
+    ]);
+  }
+}

@@ -1,0 +1,180 @@
+import { openSync, writeFileSync } from "node:fs";
+import type { Settings } from "../../firmware/adapter/settings.js";
+import { messageOf } from "../../firmware/termios/errors.js";
+import { feed } from "../devices/feed.js";
+import { makeHostTerminalRaw, say } from "../devices/host-terminal.js";
+import { attachKeyboard, escapeHelp } from "../devices/keyboard.js";
+import { attachPty } from "../devices/pty-line.js";
+import { attachSerialDevice } from "../devices/serial-line.js";
+import { freePort, serveSockets } from "../devices/sockets.js";
+import { readStateFolder, serveStore } from "../devices/state-folder.js";
+import type { PlugWire } from "../hal/loopback-plug.js";
+import { launchMachine, type MachineLink } from "../machine/launch.js";
+import type { FromMachine, PortName } from "../machine/messages.js";
+import { Recording } from "../traces/recording.js";
+import { VcdWriter } from "../traces/vcd.js";
+import { UserError } from "../user-error.js";
+import { serveBench } from "../web/server.js";
+
+export interface SimOptions extends Partial<
+  Pick<Settings, "role" | "dialect" | "stty" | "rfc2217" | "tcp">
+> {
+  readonly engine: "node" | "xs";
+  readonly set?: readonly (readonly [string, string])[];
+  readonly line?: string;
+  readonly cut?: readonly PlugWire[];
+  readonly listen: string;
+  readonly state?: string;
+  readonly program?: readonly string[];
+  readonly escape: number;
+  readonly web?: number;
+  readonly vcd?: string;
+  readonly record?: string;
+}
+
+/** How long the firmware gets to stop. A user's command may have it in an endless loop. */
+const STOP_MS = 2000;
+
+async function overridesFrom({
+  set = [],
+  role,
+  dialect,
+  stty,
+  rfc2217,
+  tcp,
+  listen,
+}: SimOptions): Promise<Partial<Settings>> {
+  const given = Object.entries({ role, dialect, stty, rfc2217, tcp }).filter(
+    ([, value]) => value !== undefined,
+  );
+  const overrides = Object.fromEntries([...set, ...given]) as Record<string, string>;
+  for (const name of ["rfc2217", "tcp"]) {
+    if (overrides[name] === "0") overrides[name] = String(await freePort(listen));
+  }
+  return overrides;
+}
+
+function create(flag: string, path: string): (text: string) => void {
+  try {
+    const fd = openSync(path, "w");
+    return (text) => writeFileSync(fd, text);
+  } catch (error) {
+    throw new UserError(`${flag} ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** Returns what completes the trace files. */
+function attachTraces(
+  machine: MachineLink,
+  { vcd, record }: SimOptions,
+): (atMs: number) => Promise<void> {
+  const wires = vcd === undefined ? undefined : new VcdWriter(create("--vcd", vcd));
+  const writeRecording = record === undefined ? undefined : create("--record", record);
+  const recording = new Recording();
+  machine.on("wires", ({ events }) => wires?.add(events));
+  machine.on("scenario", ({ header }) => recording.begin(header));
+  machine.on("step", ({ step }) => recording.add(step));
+  return async (atMs) => {
+    wires?.end(atMs);
+    writeRecording?.(await recording.text());
+    if (recording.omitted > 0)
+      say(`the recording is full: its last ${recording.omitted} steps are left out`);
+  };
+}
+
+function attachUser(
+  machine: MachineLink,
+  port: PortName,
+  settings: Settings,
+  options: SimOptions,
+  quit: () => void,
+): void {
+  const { stdin } = process;
+  const servesOthers = settings.role === "server" || (options.line ?? "loopback") !== "loopback";
+  if (stdin.isTTY) {
+    say(
+      `you are on the ${port === "line" ? "serial line" : "USB console"}. ${escapeHelp(options.escape)}`,
+    );
+    attachKeyboard(machine, port, options.escape, quit);
+  } else if (port === "line" && settings.role === "server") {
+    feed(machine, port, stdin);
+  } else {
+    feed(machine, port, stdin, (bytes) => ({ type: "script", bytes }));
+    stdin.on("end", () => machine.send({ type: "script" }));
+    if (!servesOthers) machine.on("script-done", quit);
+  }
+}
+
+function announcePorts(
+  { settings, portProblems }: FromMachine & { type: "ready" },
+  address: string,
+): void {
+  for (const name of ["rfc2217", "tcp"] as const) {
+    const isOpen =
+      settings.role === "server" && settings[name] !== "off" && portProblems.length === 0;
+    if (isOpen) say(`${name} is listening on ${address}:${settings[name]}`);
+  }
+}
+
+/** Runs the simulator until the user quits, its input is done, or it is signalled. */
+export async function sim(options: SimOptions): Promise<void> {
+  const { line, web } = options;
+  if (options.cut && line !== "loopback") throw new UserError("--cut needs --line loopback");
+  if (web !== undefined && line !== undefined)
+    throw new UserError("--web is the far end of the line: leave out --line");
+  const userPort = line === undefined ? "line" : "console";
+  const stored = options.state === undefined ? {} : readStateFolder(options.state);
+  const overrides = await overridesFrom(options);
+  const machine = await launchMachine(options.engine, options.program ?? []);
+  const finishTraces = attachTraces(machine, options);
+
+  let quit!: () => void;
+  let fail!: (why: string) => void;
+  const over = new Promise<void>((resolve, reject) => {
+    quit = resolve;
+    fail = (why) => reject(new UserError(why));
+  });
+  machine.on("failed", ({ message }) => fail(message));
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, quit);
+  process.stdout.on("error", quit);
+
+  serveSockets(machine, options.listen);
+  serveStore(machine, options.state);
+  if (line?.startsWith("pty:")) await attachPty(machine, line.slice("pty:".length));
+  else if (line !== undefined && line !== "loopback") await attachSerialDevice(machine, line, fail);
+  if (web !== undefined) {
+    say(`the bench is at ${await serveBench(machine, web)}`);
+  } else {
+    makeHostTerminalRaw();
+    machine.on(
+      "output",
+      ({ port, bytes }) => void (port === userPort && process.stdout.write(bytes, "latin1")),
+    );
+  }
+
+  let isFirstBoot = true;
+  machine.on("ready", (message) => {
+    announcePorts(message, options.listen);
+    if (message.portProblems.length > 0) fail(message.portProblems[0]);
+    else if (message.settings.role !== "server" && (options.tcp ?? options.rfc2217))
+      fail("--tcp and --rfc2217 need --role server");
+    else if (isFirstBoot && web === undefined)
+      attachUser(machine, userPort, message.settings, options, quit);
+    isFirstBoot = false;
+  });
+  const loopback = line === "loopback" ? (options.cut ?? []) : undefined;
+  const sendsWires = options.vcd !== undefined || web !== undefined;
+  const sendsSteps = options.record !== undefined;
+  machine.send({
+    type: "start",
+    options: { overrides, stored, loopback, userPort, sendsWires, sendsSteps },
+  });
+
+  await over;
+  machine.send({ type: "stop" });
+  const stoppedAt = await new Promise<number>((resolve) => {
+    machine.on("stopped", ({ at }) => resolve(at));
+    setTimeout(resolve, STOP_MS, 0);
+  });
+  await finishTraces(stoppedAt);
+}

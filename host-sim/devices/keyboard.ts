@@ -1,0 +1,70 @@
+import { caretNotation } from "../../firmware/termios/ascii.js";
+import type { MachineLink } from "../machine/launch.js";
+import type { PortName } from "../machine/messages.js";
+import { say } from "./host-terminal.js";
+
+const TOGGLES = { d: "dcd", s: "dsr", c: "cts", r: "ri" } as const;
+const FAULTS = { b: "break", p: "parity", f: "framing" } as const;
+/** Keys are read even when the line takes none, or the escape key could not be; this many are kept. */
+const MAX_BACKLOG = 1 << 20;
+
+export function escapeHelp(escapeKey: number): string {
+  const name = `Ctrl-${caretNotation(escapeKey).slice(1)}`;
+  return (
+    `${name} then: q quit, b break, p parity error, f framing error, ` +
+    `d DCD, s DSR, c CTS, r RI, ${name} itself`
+  );
+}
+
+/** Sends what is typed to a port, except for the escape key and the key after it. */
+export function attachKeyboard(
+  machine: MachineLink,
+  port: PortName,
+  escapeKey: number,
+  quit: () => void,
+): void {
+  const levels = { dcd: true, dsr: true, cts: true, ri: false };
+  const escape = String.fromCharCode(escapeKey);
+  let escaped = false;
+  let backlog = 0;
+  machine.on("hungry", (message) => void (message.port === port && (backlog = 0)));
+
+  function type(bytes: string): void {
+    if (bytes === "") return;
+    if (backlog + bytes.length > MAX_BACKLOG)
+      return say(`the line is too far behind: dropped ${bytes.length} bytes`);
+    backlog += bytes.length;
+    machine.send({ type: "send", port, bytes });
+  }
+
+  function command(key: string): void {
+    // Held Control gives the same command.
+    const letter = key < " " ? String.fromCharCode(key.charCodeAt(0) + 0x60) : key.toLowerCase();
+    if (key === escape) type(key);
+    else if (letter === "q" || letter === "x") quit();
+    else if (Object.hasOwn(FAULTS, letter)) {
+      machine.send({ type: "fault", port, fault: FAULTS[letter as keyof typeof FAULTS] });
+    } else if (Object.hasOwn(TOGGLES, letter)) {
+      const name = TOGGLES[letter as keyof typeof TOGGLES];
+      levels[name] = !levels[name];
+      machine.send({ type: "lines", lines: { [name]: levels[name] } });
+      say(`${name.toUpperCase()} is ${levels[name] ? "up" : "down"}`);
+    } else say(escapeHelp(escapeKey));
+  }
+
+  process.stdin.on("end", quit).on("error", quit);
+  process.stdin.on("data", (data: Buffer) => {
+    let plain = "";
+    for (const key of data.toString("latin1")) {
+      if (!escaped && key !== escape) {
+        plain += key;
+        continue;
+      }
+      type(plain);
+      plain = "";
+      if (escaped) command(key);
+      escaped = !escaped;
+    }
+    type(plain);
+  });
+}

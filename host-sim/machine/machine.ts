@@ -1,0 +1,226 @@
+import { Adapter } from "../../firmware/adapter/adapter.js";
+import type { Settings } from "../../firmware/adapter/settings.js";
+import type { Command } from "../../firmware/shell/command.js";
+import { messageOf } from "../../firmware/termios/errors.js";
+import { applyStty, splitWords } from "../../firmware/termios/stty.js";
+import type { Board } from "../../hal/board.js";
+import type { Channel } from "../channel.js";
+import { FarEnd } from "../hal/far-end.js";
+import { toLatin1 } from "../hal/latin1.js";
+import { LoopbackPlug } from "../hal/loopback-plug.js";
+import { RealClock } from "../hal/real-clock.js";
+import { simBoard } from "../hal/sim-board.js";
+import { SimUart } from "../hal/sim-uart.js";
+import type {
+  FromMachine,
+  MachineOptions,
+  PortName,
+  Send,
+  ToMachine,
+  WireEvent,
+} from "./messages.js";
+import { record } from "./record.js";
+import { RelayNetwork } from "./relay-network.js";
+import { RelayStore } from "./relay-store.js";
+import { Typist } from "./typist.js";
+import { watchLine, type View } from "./view.js";
+
+/** What differs between the engines. */
+export type Engine = Pick<Board, "runs" | "memory">;
+
+/** The byte that a damaged-byte button sends. */
+const SAMPLE_BYTE = 0x78;
+
+/** Collects items, and hands them on together in a later turn. */
+function batched<Item>(deliver: (items: Item[]) => void): { add(item: Item): void; flush(): void } {
+  const items: Item[] = [];
+  const flush = (): void => void (items.length > 0 && deliver(items.splice(0)));
+  return { add: (item) => void (items.push(item) === 1 && setImmediate(flush)), flush };
+}
+
+/** The adapter on a simulated board, with its far ends. It meets the world only through messages. */
+class Machine {
+  private readonly clock = new RealClock();
+  private readonly ports = {
+    line: new SimUart({ clock: this.clock }),
+    console: new SimUart({ clock: this.clock }),
+  };
+  private readonly farEnds: Partial<Record<PortName, FarEnd>> = {};
+  private readonly wires = batched<WireEvent>((events) => this.send({ type: "wires", events }));
+  private readonly network: RelayNetwork;
+  private readonly store: RelayStore;
+  private readonly board: Board;
+  private readonly typist: Typist;
+  private overrides: Partial<Settings>;
+  private adapter!: Adapter;
+  private takeView: (() => View) | undefined;
+  private lineState = "";
+
+  constructor(
+    private readonly send: Send,
+    private readonly options: MachineOptions,
+    engine: Engine,
+    private readonly commands: readonly Command[],
+  ) {
+    const { clock, ports } = this;
+    const { userPort, loopback } = options;
+    this.overrides = options.overrides;
+    this.network = new RelayNetwork(send);
+    this.store = new RelayStore(options.stored, send);
+    const restart = (): void => void clock.after(0, () => this.restart());
+    this.board = simBoard({
+      ...engine,
+      ...ports,
+      clock,
+      store: this.store,
+      network: this.network,
+      restart,
+    });
+
+    const keyboard = this.connect(userPort);
+    this.typist = new Typist(clock, keyboard, () => this.adapter[userPort], {
+      onHungry: () => send({ type: "hungry", port: userPort }),
+      onDone: () => send({ type: "script-done" }),
+    });
+    if (options.sendsWires) this.probeWires();
+    if (loopback) {
+      const plug = new LoopbackPlug(ports.line);
+      for (const wire of loopback) plug.cut(wire);
+    } else if (userPort !== "line") {
+      this.connect("line");
+    }
+    if (userPort === "line") new FarEnd(ports.console, { onByte: () => undefined });
+    this.boot();
+  }
+
+  handle(message: ToMachine): void {
+    switch (message.type) {
+      case "send":
+        return this.farEnds[message.port]?.send(message.bytes);
+      case "script":
+        return message.bytes === undefined ? this.typist.end() : this.typist.add(message.bytes);
+      case "fault":
+        if (message.fault === "break") return this.farEnds[message.port]?.sendBreak();
+        return this.farEnds[message.port]?.sendDamaged(SAMPLE_BYTE, message.fault);
+      case "lines":
+        return this.farEnds.line?.setLines(message.lines);
+      case "stty":
+        return this.setLine(message.words);
+      case "dialect":
+        this.overrides = { ...this.overrides, dialect: message.name };
+        return this.restart();
+      case "look":
+        this.takeView ??= watchLine(this.adapter);
+        return this.send({ type: "view", view: this.takeView() });
+      case "stored":
+        return this.store.confirm(message.error);
+      case "socket":
+        return this.network.receive(message);
+      case "stop":
+        this.adapter.stop();
+        this.wires.flush();
+        setImmediate(() => this.send({ type: "stopped", at: this.clock.now() }));
+    }
+  }
+
+  private boot(): void {
+    const adapter = new Adapter(this.board, { commands: this.commands, overrides: this.overrides });
+    const bootNotices = adapter.notices.length;
+    this.adapter = adapter;
+    this.takeView = undefined;
+    if (this.options.sendsSteps) record(adapter.line.device, this.send);
+    void adapter.ready.then(() => {
+      const settings = { ...adapter.active, "wifi-password": "" };
+      this.send({ type: "ready", settings, portProblems: adapter.notices.slice(bootNotices) });
+    });
+  }
+
+  private restart(): void {
+    this.adapter.stop();
+    try {
+      this.boot();
+    } catch (error) {
+      this.send({ type: "failed", message: messageOf(error) });
+    }
+  }
+
+  private connect(port: PortName): FarEnd {
+    const output = batched<number>((bytes) =>
+      this.send({ type: "output", port, bytes: toLatin1(bytes) }),
+    );
+    let breaking = false;
+    // A real device must change format between the same two bytes as the simulated one.
+    const reportLine = (): void => {
+      const state = { format: this.ports.line.format, ...this.farEnds.line?.lines, breaking };
+      const text = JSON.stringify(state);
+      if (port !== "line" || text === this.lineState) return;
+      this.lineState = text;
+      output.flush();
+      this.send({ type: "line", dtr: false, rts: false, ...state });
+    };
+    const farEnd = new FarEnd(this.ports[port], {
+      obeys: "port",
+      onByte: output.add,
+      onSent: () => this.send({ type: "hungry", port }),
+      onLines: reportLine,
+      onFormat: reportLine,
+      onBreak(on) {
+        breaking = on;
+        reportLine();
+      },
+    });
+    return (this.farEnds[port] = farEnd);
+  }
+
+  private probeWires(): void {
+    const { clock, wires } = this;
+    wires.add({ at: 0, lines: this.ports.line.getLines() });
+    this.ports.line.probes.push({
+      frame: (wire, byte, format, damage) =>
+        wires.add({ at: clock.now(), wire, byte, format, damage }),
+      breaking: (wire, breaking) => wires.add({ at: clock.now(), wire, breaking }),
+      lines: (lines) => wires.add({ at: clock.now(), lines }),
+    });
+  }
+
+  /** From outside any session, as `stty -f` would. The sender has checked the words. */
+  private setLine(words: string): void {
+    const { device } = this.adapter.line;
+    const before = { termios: device.getAttributes(), winsize: device.winsize };
+    const { termios, winsize } = applyStty(before, splitWords(words), device.dialect);
+    device.setAttributes(termios);
+    device.setWinsize(winsize);
+  }
+}
+
+/** Checks what the files given to --program export. */
+function commandsFrom(
+  programs: readonly (readonly [path: string, module: { default?: unknown }])[],
+): Command[] {
+  return programs.map(([path, module]) => {
+    const { name, summary, run } = (module.default ?? {}) as Partial<
+      Record<keyof Command, unknown>
+    >;
+    if (typeof name === "string" && typeof summary === "string" && typeof run === "function") {
+      return module.default as Command;
+    }
+    throw new Error(`${path}: the default export must be a command: { name, summary, run }`);
+  });
+}
+
+export function runMachine(
+  channel: Channel<ToMachine, FromMachine>,
+  engine: Engine,
+  programs: Parameters<typeof commandsFrom>[0],
+): void {
+  const send: Send = (message) => channel.send(message);
+  let machine: Machine | undefined;
+  channel.onMessage((message) => {
+    if (message.type !== "start") return machine?.handle(message);
+    try {
+      machine = new Machine(send, message.options, engine, commandsFrom(programs));
+    } catch (error) {
+      send({ type: "failed", message: messageOf(error) });
+    }
+  });
+}

@@ -1,0 +1,101 @@
+import type { Tty } from "../../firmware/tty/tty.js";
+import type { Clock } from "../../hal/clock.js";
+import type { FarEnd } from "../hal/far-end.js";
+
+const POLL_MS = 4;
+/** A key that interrupts a command waits this long, so that the command has begun. */
+const PATIENCE_MS = 100;
+/** A command that still reads when the script ends gets this long to say anything more. */
+const LAST_WORD_MS = 1500;
+const LOW_WATER = 4096;
+
+const LINE_ENDS = "\n\r\x04\x1d";
+/** INTR, QUIT, SUSP, STATUS, DISCARD, STOP and START, as they usually are. */
+const INTERRUPTIONS = "\x03\x1c\x1a\x14\x0f\x13\x11";
+
+/** Types piped input as a person would: each line when something is waiting to read it. */
+export class Typist {
+  private script = "";
+  private ended = false;
+  private endsMidLine = false;
+  private polling = false;
+  private wantsMore = false;
+  private traffic = 0;
+  private quietSince = 0;
+
+  constructor(
+    private readonly clock: Clock,
+    private readonly keyboard: FarEnd,
+    private readonly tty: () => Tty,
+    private readonly events: { onHungry(): void; onDone(): void },
+  ) {}
+
+  add(text: string): void {
+    this.script += text;
+    this.endsMidLine = text.charCodeAt(text.length - 1) >= 0x20;
+    this.wantsMore = true;
+    this.wake();
+  }
+
+  end(): void {
+    if (this.endsMidLine) this.script += "\n";
+    this.ended = true;
+    this.wake();
+  }
+
+  private wake(): void {
+    if (!this.polling) this.poll();
+  }
+
+  private poll(): void {
+    const isDone = this.step();
+    this.polling = !isDone && (this.script !== "" || this.ended);
+    if (this.polling) this.clock.after(POLL_MS, () => this.poll());
+    if (isDone) this.events.onDone();
+    if (!this.wantsMore || this.script.length >= LOW_WATER) return;
+    this.wantsMore = false;
+    this.events.onHungry();
+  }
+
+  /** Types the next piece if it is time to. Returns whether all is over. */
+  private step(): boolean {
+    const { transmitter, discipline, jobs } = this.tty().device;
+    const { received, sent } = discipline.counters;
+    const isHeld = discipline.flow.held;
+    const isBusy = this.keyboard.unsent > 0 || (!isHeld && !transmitter.isDrained());
+    const isQuiet = !isBusy && received + sent === this.traffic;
+    this.traffic = received + sent;
+    if (!isQuiet) this.quietSince = this.clock.now();
+    const quietMs = this.clock.now() - this.quietSince;
+    const reader = jobs
+      .foregroundProcesses()
+      .find(
+        ({ state, calls }) =>
+          state === "running" && calls.some(({ channel }) => channel === "ttyin"),
+      );
+
+    if (this.script === "") {
+      if (!this.ended || !isQuiet) return false;
+      return reader?.name === "sh" || ((reader !== undefined || isHeld) && quietMs >= LAST_WORD_MS);
+    }
+    const piece = this.nextPiece();
+    const interrupts = INTERRUPTIONS.includes(piece.slice(-1));
+    if ((reader && isQuiet) || ((interrupts || isHeld) && quietMs >= PATIENCE_MS)) {
+      this.script = this.script.slice(piece.length);
+      this.keyboard.send(piece);
+    }
+    return false;
+  }
+
+  private nextPiece(): string {
+    let piece = "";
+    for (const character of this.script) {
+      const interrupts = INTERRUPTIONS.includes(character);
+      // On its own if there is a reader, so that the text before it is echoed and not flushed.
+      if (interrupts && piece !== "" && this.tty().device.readers.calls.length > 0) break;
+      piece += character;
+      if (interrupts || LINE_ENDS.includes(character)) break;
+    }
+    return piece;
+  }
+}

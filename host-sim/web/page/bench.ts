@@ -1,0 +1,84 @@
+import { Terminal } from "@xterm/xterm";
+import { fromLatin1, toLatin1 } from "../../hal/latin1.js";
+import type { View } from "../../machine/view.js";
+import type { FromPage, ToPage } from "../protocol.js";
+import { buildBreakout, showLines, showWires } from "./breakout.js";
+import { byId } from "./dom.js";
+import { showFlags, showJobs, showQueues } from "./panels.js";
+
+const PASTE_PIECE = 16_384;
+
+const socket = new WebSocket(`ws://${location.host}/`);
+const terminal = new Terminal({
+  cursorBlink: true,
+  fontSize: 14,
+  fontFamily: getComputedStyle(document.body).getPropertyValue("--mono"),
+  theme: { background: "#0b0e12", foreground: "#c9f7d9", cursor: "#58d68d" },
+});
+
+function send(message: FromPage): void {
+  if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));
+}
+
+function select(id: string): HTMLSelectElement {
+  return byId(id) as HTMLSelectElement;
+}
+
+function offer(
+  id: string,
+  values: readonly (string | number)[],
+  choose: (value: string) => FromPage,
+): void {
+  const menu = select(id);
+  const blank = Object.assign(new Option("", ""), { hidden: true });
+  menu.replaceChildren(blank, ...values.map((value) => new Option(String(value))));
+  menu.onchange = () => send(choose(menu.value));
+}
+
+function show(view: View): void {
+  const { baud, dataBits, parity, stopBits } = view.format;
+  byId("status").textContent = `${baud} ${dataBits}${parity[0].toUpperCase()}${stopBits}`;
+  select("dialect").value = view.dialect;
+  select("speed").value = String(baud);
+  showLines(view.lines);
+  showFlags(view, send);
+  showQueues(view);
+  showJobs(view);
+}
+
+socket.onmessage = ({ data }: MessageEvent<string>) => {
+  const message = JSON.parse(data) as ToPage;
+  if (message.type === "output") terminal.write(fromLatin1(message.bytes));
+  if (message.type === "wires") showWires(message.events);
+  if (message.type === "view") show(message.view);
+  if (message.type === "choices") {
+    offer("dialect", message.dialects, (name) => ({ type: "dialect", name }));
+    offer("speed", message.speeds, (words) => ({ type: "stty", words }));
+    offer("preset", message.presets, (words) => ({ type: "stty", words }));
+  }
+};
+socket.onclose = ({ reason }) =>
+  (byId("status").textContent = `Disconnected${reason ? `: ${reason}` : ""}`);
+
+buildBreakout(send);
+terminal.open(byId("terminal"));
+terminal.onData((text) => {
+  const bytes = new TextEncoder().encode(text);
+  for (let at = 0; at < bytes.length; at += PASTE_PIECE) {
+    send({ type: "send", port: "line", bytes: toLatin1(bytes.subarray(at, at + PASTE_PIECE)) });
+  }
+});
+
+// Tab is a character on a serial line, so another key has to lead out of the terminal.
+terminal.attachCustomKeyEventHandler(({ key }) => key !== "F2");
+document.addEventListener("keydown", ({ key, target }) => {
+  if (key !== "F2") return;
+  if (target === terminal.textarea)
+    document.querySelector<HTMLElement>("[data-flag=icanon]")?.focus();
+  else terminal.focus();
+});
+// After a click with the mouse, the next thing is to type.
+document.addEventListener("click", ({ detail, target }) => {
+  if (detail > 0 && target instanceof HTMLButtonElement) terminal.focus();
+});
+terminal.focus();

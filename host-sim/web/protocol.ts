@@ -1,0 +1,18 @@
+import type { ToMachine, WireEvent } from "../machine/messages.js";
+import type { View } from "../machine/view.js";
+
+export type FromPage = Extract<
+  ToMachine,
+  { type: "send" | "fault" | "lines" | "stty" | "dialect" }
+>;
+
+export type ToPage =
+  | {
+      type: "choices";
+      dialects: readonly string[];
+      presets: readonly string[];
+      speeds: readonly number[];
+    }
+  | { type: "output"; bytes: string }
+  | { type: "wires"; events: WireEvent[] }
+  | { type: "view"; view: View };
