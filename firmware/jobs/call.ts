@@ -81,7 +81,7 @@ export abstract class Call<T> implements PendingCall {
         outcome = this.resultSoFar();
       }
       this.finish();
-      resolve(outcome as T);
+      resolve(outcome);
     } catch (error) {
       this.finish();
       this.reject(error);

@@ -134,7 +134,7 @@ export class Shell<Host = unknown> {
     const [name, ...args] = words;
     const builtin = BUILTINS.find((command) => command.name === name);
     if (builtin) {
-      await execute(builtin, args, { tty, process, host: this as Shell });
+      await execute(builtin, args, { tty, process, host: this });
       return true;
     }
     const command = this.options.commands.find((candidate) => candidate.name === name);

@@ -1,3 +1,2 @@
-// The SDK's own typings have these since 6.0; the newest ones on npm do not.
+// The SDK's own typings have this; the newest ones on npm do not.
 declare function native(name: string): (...args: never[]) => unknown;
-declare function Native(destructor: string): new () => object;

@@ -6,6 +6,7 @@ import { DIALECT_NAMES } from "../../firmware/termios/dialects.js";
 import { say } from "../devices/host-terminal.js";
 import { packagePath } from "../paths.js";
 import { UserError } from "../user-error.js";
+import { flash, TARGETS } from "./flash.js";
 import type { ReplayOptions } from "./replay.js";
 import type { SimOptions } from "./sim.js";
 
@@ -54,6 +55,13 @@ function engineOption(): Option {
     .default("node");
 }
 
+function programOption(): Option {
+  return new Option(
+    "--program <file>",
+    "add the command in this TypeScript file; may be repeated",
+  ).argParser((path, paths: string[] = []) => [...paths, path]);
+}
+
 const { version } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as {
   version: string;
 };
@@ -90,11 +98,7 @@ program
     `cut the loopback plug's wire to ${WIRES.join(", ")}; may be repeated`,
     wire,
   )
-  .option(
-    "--program <file>",
-    "add the command in this TypeScript file; may be repeated",
-    (path, paths: string[] = []) => [...paths, path],
-  )
+  .addOption(programOption())
   .addOption(
     new Option("--web [port]", "put a browser on the line instead")
       .preset("0")
@@ -123,6 +127,19 @@ program
     process.stdout.on("error", () => process.exit());
     process.exitCode = await (await import("./replay.js")).replay(files, options);
   });
+
+program
+  .command("flash")
+  .description("build the firmware with the Moddable SDK, and write it to a board")
+  .addOption(
+    new Option("--board <chip>", "the board's chip")
+      .choices(Object.keys(TARGETS))
+      .makeOptionMandatory(),
+  )
+  .option("--port <port>", "the board's serial port; found by ESP-IDF if left out")
+  .option("--build-only", "stop before writing to the board")
+  .addOption(programOption())
+  .action(flash);
 
 try {
   await program.parseAsync();

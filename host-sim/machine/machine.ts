@@ -32,7 +32,10 @@ export type Engine = Pick<Board, "runs" | "memory">;
 const SAMPLE_BYTE = 0x78;
 
 /** Collects items, and hands them on together in a later turn. */
-function batched<Item>(deliver: (items: Item[]) => void): { add(item: Item): void; flush(): void } {
+function batched<Item>(deliver: (items: Item[]) => void): {
+  add: (item: Item) => void;
+  flush: () => void;
+} {
   const items: Item[] = [];
   const flush = (): void => void (items.length > 0 && deliver(items.splice(0)));
   return { add: (item) => void (items.push(item) === 1 && setImmediate(flush)), flush };

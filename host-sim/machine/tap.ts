@@ -30,7 +30,7 @@ function wrap<Target extends Record<Name, Method>, Name extends keyof Target>(
   ) => ReturnType<Target[Name]>;
   const wrapped = (...args: Parameters<Target[Name]>): unknown =>
     around(() => original(...args), ...args);
-  target[name] = wrapped as Method as Target[Name];
+  target[name] = wrapped as Target[Name];
 }
 
 /** Listens in by wrapping one device's methods, so that the firmware pays nothing for being watched. */

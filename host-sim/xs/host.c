@@ -22,7 +22,8 @@ static void fail(const char *what, const char *why) {
 }
 
 static void fail_with_exception(txMachine *the, const char *what) {
-  xsSlot stack = xsTypeOf(xsException) == xsReferenceType ? xsGet(xsException, xsID("stack")) : xsException;
+  xsSlot stack =
+      xsTypeOf(xsException) == xsReferenceType ? xsGet(xsException, xsID("stack")) : xsException;
   fail(what, xsToString(stack));
 }
 
@@ -32,17 +33,12 @@ void fxAbort(txMachine *the, int status) {
   fail("aborted", status == XS_STACK_OVERFLOW_EXIT ? "stack overflow" : "out of memory");
 }
 
-static void *symbol_named(txMachine *the) {
+// The SDK's compiler binds native("name") when it links. Here it is an ordinary function.
+static void native(txMachine *the) {
   void *symbol = dlsym(RTLD_DEFAULT, xsToString(xsArg(0)));
   if (!symbol) xsReferenceError("no such native function");
-  return symbol;
+  xsResult = xsNewHostFunction((xsCallback)symbol, 0);
 }
-
-// The SDK's compiler binds native("name") when it links. Here it is an ordinary function.
-static void native(txMachine *the) { xsResult = xsNewHostFunction((xsCallback)symbol_named(the), 0); }
-
-// newObject(destructorName)
-void xstty_host_new_object(txMachine *the) { xsResult = xsNewHostObject((xsDestructor)symbol_named(the)); }
 
 // read(timeoutMs): what standard input has, "" if nothing came in time, undefined at its end.
 void xstty_host_read(txMachine *the) {
@@ -84,7 +80,8 @@ static void run_script(txMachine *the, const char *path) {
   if (!script) fail(path, "syntax error");
   txSlot *program = mxProgram.value.reference;
   txSlot *realm = mxModuleInstanceInternal(program)->value.module.realm;
-  fxRunScript(the, script, mxRealmGlobal(realm), NULL, mxRealmClosures(realm)->value.reference, NULL, program);
+  fxRunScript(the, script, mxRealmGlobal(realm), NULL, mxRealmClosures(realm)->value.reference,
+              NULL, program);
   mxPop();
 }
 

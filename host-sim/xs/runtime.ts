@@ -1,11 +1,10 @@
 // Runs first on the XS host. It gives scripts the few globals of Node.js that the simulator uses,
-// the SDK's `Native`, and a channel to the process that started the host.
+// and a channel to the process that started the host.
 import { encodeMessage, type Channel } from "../channel.js";
 
 const read = native("xstty_host_read") as (timeoutMs: number) => string | undefined;
 const writeLine = native("xstty_host_write_line") as (text: string) => void;
 const now = native("xstty_host_now") as () => number;
-const newObject = native("xstty_host_new_object") as (destructor: string) => object;
 
 export const heap = native("xstty_host_heap") as (collect: boolean) => {
   slots: number;
@@ -73,13 +72,6 @@ Object.assign(globalThis, {
   clearImmediate: cancel,
   clearTimeout: cancel,
   performance: { now },
-  Native: (destructor: string) =>
-    function (this: object): object {
-      return Object.setPrototypeOf(
-        newObject(destructor),
-        Object.getPrototypeOf(this) as object,
-      ) as object;
-    },
 });
 
 export function parentChannel<Incoming, Outgoing>(): Channel<Incoming, Outgoing> {

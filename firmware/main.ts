@@ -1,0 +1,16 @@
+// Where the board starts, and the one place where the firmware meets the chip's HAL.
+import config from "mc/config";
+import Modules from "modules";
+import { esp32Board } from "../hal/esp32/board.js";
+import { Adapter } from "./adapter/adapter.js";
+import type { Command } from "./shell/command.js";
+
+export default function main(): void {
+  const { receiveBuffer } = config as { receiveBuffer?: number | string };
+  const commands = Modules.host
+    .filter((name) => name.startsWith("commands/"))
+    .map((name) => Modules.importNow(name) as Command);
+  new Adapter(esp32Board(receiveBuffer === undefined ? undefined : Number(receiveBuffer)), {
+    commands,
+  });
+}

@@ -1,0 +1,31 @@
+// The few things of the chip that the SDK's modules do not offer.
+#include "esp_heap_caps.h"
+#include "esp_system.h"
+#include "esp_timer.h"
+#include "sdkconfig.h"
+#include "xsAll.h"
+
+// The engine's own interface, since only it shows the heap.
+static void set_integer_result(txMachine *the, txInteger value) { fxInteger(the, mxResult, value); }
+
+void xstty_system_now(txMachine *the) { fxNumber(the, mxResult, esp_timer_get_time() / 1000.0); }
+
+void xstty_system_chip(txMachine *the) { fxString(the, mxResult, CONFIG_IDF_TARGET); }
+
+void xstty_system_restart(txMachine *the) {
+  (void)the;
+  esp_restart();
+}
+
+void xstty_system_xs_heap(txMachine *the) {
+  fxCollectGarbage(the);
+  set_integer_result(the, the->currentHeapCount * sizeof(txSlot) + the->currentChunksSize);
+}
+
+void xstty_system_free(txMachine *the) {
+  set_integer_result(the, heap_caps_get_free_size(MALLOC_CAP_8BIT));
+}
+
+void xstty_system_least_free(txMachine *the) {
+  set_integer_result(the, heap_caps_get_minimum_free_size(MALLOC_CAP_8BIT));
+}

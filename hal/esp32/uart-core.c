@@ -1,0 +1,417 @@
+#include "uart-core.h"
+
+#include <stdlib.h>
+
+// A ring entry is a fault as hal/serial-port.ts encodes it. A good byte is the value of kind GOOD.
+enum { GOOD, PARITY_ERROR, FRAMING_ERROR, BREAK, OVERRUN, KIND_MASK = 7, VALUE_SHIFT = 3 };
+
+enum {
+  MOST_IN_ONE_OVERRUN = UINT16_MAX >> VALUE_SHIFT,
+  TRANSMIT_SIZE = 512,
+  THROTTLE_LEVEL = 256,  // PORT_THROTTLE_LEVEL
+  RELEASE_LEVEL = THROTTLE_LEVEL / 4,
+  // A higher threshold leaves the handler too little time at high speeds.
+  HIGHEST_RX_LEVEL = 32,
+  RX_FIFO_US = 500,
+  TX_FIFO_US = 2000,
+  DAMAGE = XSTTY_HW_PARITY | XSTTY_HW_FRAMING,
+};
+
+typedef struct {
+  int head;
+  int count;
+  int size;
+} ring;
+
+typedef struct {
+  bool open;
+  int port;
+  xstty_format format;
+  xstty_flow flow;
+
+  uint16_t *received;
+  ring rx;
+  uint32_t lost;
+  // Damage that was flagged before its byte reached the FIFO.
+  uint32_t early_damage;
+  // The last thing received, which says what a break condition on its own means.
+  enum { AFTER_DATA, AFTER_NUL, AFTER_BREAK, AFTER_BREAK_WITHOUT_NUL } last;
+  bool throttled;
+  bool backlogged;
+  // The START that is owed for a STOP that has been sent.
+  int owed_start;
+
+  uint8_t *queued;
+  ring tx;
+  int urgent;
+  int fifo_depth;
+  bool paused;
+  bool wants_room;
+  enum { NO_BREAK, BREAK_WANTED, BREAKING } breaking;
+
+  uint32_t requested_lines;
+  uint32_t driven_lines;
+
+  void *machine;
+  uint32_t events;
+} uart;
+
+// Static, so that a wake-up that is still on its way when a port closes points at nothing freed.
+static uart uarts[XSTTY_PORTS];
+// One message for each port at a time, so that the machine's queue cannot fill with ours.
+static bool posted[XSTTY_PORTS];
+
+static XSTTY_IRAM int ring_push(ring *r) { return (r->head + r->count++) % r->size; }
+
+static XSTTY_IRAM int ring_pop(ring *r) {
+  int index = r->head;
+  r->head = (index + 1) % r->size;
+  r->count--;
+  return index;
+}
+
+static XSTTY_IRAM uart *enter(int port) {
+  xstty_hw_lock();
+  return &uarts[port];
+}
+
+static XSTTY_IRAM void leave(uart *u) {
+  bool needs_courier = u->events && !posted[u->port];
+  xstty_hw_unlock();
+  if (needs_courier) xstty_hw_call_courier();
+}
+
+// Transmitting
+
+static XSTTY_IRAM bool has_byte_to_send(const uart *u) {
+  return u->breaking == NO_BREAK && (u->urgent != XSTTY_NO_BYTE || (u->tx.count && !u->paused));
+}
+
+// A break is TX inverted, so it waits until no frame is on the wire.
+static XSTTY_IRAM void start_break_if_quiet(uart *u) {
+  bool held_by_cts = u->flow.cts && !(xstty_hw_inputs(u->port) & XSTTY_CTS);
+  if (u->breaking != BREAK_WANTED || !(held_by_cts || xstty_hw_tx_idle(u->port))) return;
+  u->breaking = BREAKING;
+  xstty_hw_set_break(u->port, true);
+}
+
+// What is in the FIFO cannot be called back, so it is kept shallow.
+static XSTTY_IRAM void transmit(uart *u) {
+  start_break_if_quiet(u);
+  for (int level = xstty_hw_tx_level(u->port); level < u->fifo_depth && has_byte_to_send(u);
+       level++) {
+    xstty_hw_write(u->port, u->urgent != XSTTY_NO_BYTE ? u->urgent : u->queued[ring_pop(&u->tx)]);
+    u->urgent = XSTTY_NO_BYTE;
+  }
+  xstty_hw_want_tx_room(u->port, has_byte_to_send(u));
+  if (u->wants_room && u->tx.count <= TRANSMIT_SIZE / 2) {
+    u->wants_room = false;
+    u->events |= XSTTY_WRITABLE;
+  }
+}
+
+// Flow control
+
+static XSTTY_IRAM void apply_flow(uart *u) {
+  if (u->rx.count >= THROTTLE_LEVEL) u->backlogged = true;
+  if (u->rx.count <= RELEASE_LEVEL) u->backlogged = false;
+  bool held = u->throttled || u->backlogged;
+
+  uint32_t lines = held && u->flow.rts ? u->requested_lines & ~XSTTY_RTS : u->requested_lines;
+  if (lines != u->driven_lines) xstty_hw_set_outputs(u->port, u->driven_lines = lines);
+
+  bool stops = held && u->flow.stop != XSTTY_NO_BYTE;
+  if (stops == (u->owed_start != XSTTY_NO_BYTE)) return;
+  u->urgent = stops ? u->flow.stop : u->owed_start;
+  u->owed_start = stops ? u->flow.start : XSTTY_NO_BYTE;
+  transmit(u);
+}
+
+// Receiving
+
+// The count of lost bytes goes into the ring at the place where they are missing.
+static XSTTY_IRAM void report_lost(uart *u) {
+  while (u->lost && u->rx.count < u->rx.size) {
+    uint32_t count = u->lost < MOST_IN_ONE_OVERRUN ? u->lost : MOST_IN_ONE_OVERRUN;
+    u->received[ring_push(&u->rx)] = OVERRUN | count << VALUE_SHIFT;
+    u->lost -= count;
+  }
+}
+
+static XSTTY_IRAM void push(uart *u, int kind, uint8_t byte) {
+  if (u->rx.count < u->rx.size)
+    u->received[ring_push(&u->rx)] = kind | byte << VALUE_SHIFT;
+  else if (u->lost < UINT32_MAX)
+    u->lost++;
+  u->events |= XSTTY_READABLE;
+}
+
+// A break puts one NUL in the FIFO. With a framing error or a break condition, that NUL is the
+// break.
+static XSTTY_IRAM void receive_byte(uart *u, uint8_t byte, uint32_t conditions) {
+  if (byte == 0 && u->last == AFTER_BREAK_WITHOUT_NUL) {
+    u->last = AFTER_BREAK;
+  } else if (byte == 0 && conditions & (XSTTY_HW_FRAMING | XSTTY_HW_BREAK)) {
+    push(u, BREAK, 0);
+    u->last = AFTER_BREAK;
+  } else {
+    int damage = conditions & XSTTY_HW_FRAMING ? FRAMING_ERROR : PARITY_ERROR;
+    push(u, conditions & DAMAGE ? damage : GOOD, byte);
+    u->last = byte == 0 ? AFTER_NUL : AFTER_DATA;
+  }
+}
+
+// A break condition that came without its NUL: before it, after it, or again during a long break.
+static XSTTY_IRAM void receive_lone_break(uart *u) {
+  u->early_damage = 0;
+  if (u->last == AFTER_BREAK || u->last == AFTER_BREAK_WITHOUT_NUL) return;
+  bool nul_is_unread = u->last == AFTER_NUL && u->rx.count > 0 && !u->lost;
+  if (nul_is_unread) u->rx.count--;
+  push(u, BREAK, 0);
+  u->last = u->last == AFTER_NUL ? AFTER_BREAK : AFTER_BREAK_WITHOUT_NUL;
+}
+
+// The FIFO keeps no status for each byte. Errors interrupt at once, so the last byte is the
+// suspect.
+static XSTTY_IRAM void receive(uart *u, const uint8_t *bytes, int count, uint32_t conditions) {
+  int suspect = count - 1;
+  if (conditions & XSTTY_HW_BREAK)
+    while (suspect >= 0 && bytes[suspect] != 0) suspect--;
+
+  for (int index = 0; index < count; index++) {
+    receive_byte(u, bytes[index], u->early_damage | (index == suspect ? conditions : 0));
+    u->early_damage = 0;
+  }
+  if (count == 0) u->early_damage |= conditions & DAMAGE;
+  if (conditions & XSTTY_HW_BREAK && suspect < 0) receive_lone_break(u);
+  if (conditions & XSTTY_HW_OVERFLOW) {
+    // The UART does not say how many it lost.
+    u->lost++;
+    u->events |= XSTTY_READABLE;
+    report_lost(u);
+  }
+}
+
+XSTTY_IRAM void xstty_uart_interrupt(int port) {
+  uart *u = enter(port);
+  uint8_t bytes[XSTTY_FIFO_SIZE + 8];
+  uint32_t conditions = xstty_hw_take_conditions(port);
+  int count = xstty_hw_read(port, bytes, sizeof bytes);
+  // A byte may have arrived damaged between those two lines.
+  conditions |= xstty_hw_take_conditions(port);
+  if (conditions & DAMAGE) count += xstty_hw_read(port, bytes + count, sizeof bytes - count);
+
+  receive(u, bytes, count, conditions);
+  apply_flow(u);
+  transmit(u);
+  if (conditions & XSTTY_HW_TX_DONE && !has_byte_to_send(u)) u->events |= XSTTY_WRITABLE;
+  leave(u);
+}
+
+XSTTY_IRAM void xstty_uart_line_interrupt(int port, uint32_t line) {
+  uart *u = enter(port);
+  u->events |= line;
+  leave(u);
+}
+
+// Waking the script
+
+bool xstty_uart_courier(void) {
+  bool all_posted = true;
+  for (int port = 0; port < XSTTY_PORTS; port++) {
+    uart *u = enter(port);
+    void *machine = u->events && !posted[port] ? u->machine : NULL;
+    if (machine) posted[port] = true;
+    xstty_hw_unlock();
+    if (!machine || xstty_hw_post(port, machine)) continue;
+    enter(port);
+    posted[port] = all_posted = false;
+    xstty_hw_unlock();
+  }
+  return all_posted;
+}
+
+uint32_t xstty_uart_take_events(int port) {
+  uart *u = enter(port);
+  uint32_t events = u->events;
+  u->events = 0;
+  posted[port] = false;
+  leave(u);
+  return events;
+}
+
+// The script's calls
+
+const char *xstty_uart_open(int port, const xstty_pins *pins, int receive_size, void *machine) {
+  if (uarts[port].open) return "the UART is in use";
+  uint16_t *received = xstty_hw_allocate(receive_size * sizeof *received + TRANSMIT_SIZE);
+  if (!received) return "no memory for the UART's buffers";
+  uart *u = enter(port);
+  *u = (uart){
+      .open = true,
+      .port = port,
+      .flow = {.stop = XSTTY_NO_BYTE, .start = XSTTY_NO_BYTE},
+      .received = received,
+      .rx = {.size = receive_size},
+      .owed_start = XSTTY_NO_BYTE,
+      .queued = (uint8_t *)(received + receive_size),
+      .tx = {.size = TRANSMIT_SIZE},
+      .urgent = XSTTY_NO_BYTE,
+      .machine = machine,
+  };
+  leave(u);
+  const char *problem = xstty_hw_open(port, pins);
+  if (problem)
+    xstty_uart_close(port);
+  else
+    xstty_uart_set_format(port, &(xstty_format){9600, 8, XSTTY_PARITY_NONE, 1});
+  return problem;
+}
+
+bool xstty_uart_is_open(int port) { return port >= 0 && port < XSTTY_PORTS && uarts[port].open; }
+
+void xstty_uart_close(int port) {
+  xstty_hw_close(port);
+  uart *u = enter(port);
+  uint16_t *received = u->received;
+  *u = (uart){.port = port};
+  leave(u);
+  free(received);
+}
+
+static int clamp(int value, int least, int most) {
+  return value < least ? least : value > most ? most : value;
+}
+
+void xstty_uart_set_format(int port, const xstty_format *format) {
+  const xstty_format *old = &uarts[port].format;
+  if (format->baud == old->baud && format->data_bits == old->data_bits &&
+      format->parity == old->parity && format->stop_bits == old->stop_bits)
+    return;
+  int bits = 1 + format->data_bits + (format->parity != XSTTY_PARITY_NONE) + format->stop_bits;
+  int frames_a_second = format->baud / bits;
+  // One more frame is in the shift register.
+  int depth = clamp(frames_a_second * TX_FIFO_US / 1000000 - 1, 1, XSTTY_FIFO_SIZE - 1);
+  int rx_level = clamp(frames_a_second * RX_FIFO_US / 1000000, 1, HIGHEST_RX_LEVEL);
+  xstty_hw_set_format(port, format, rx_level, (depth + 1) / 2);
+
+  uart *u = enter(port);
+  u->format = *format;
+  u->fifo_depth = depth;
+  transmit(u);
+  leave(u);
+}
+
+void xstty_uart_set_flow(int port, const xstty_flow *flow) {
+  uart *u = enter(port);
+  if (flow->cts != u->flow.cts) xstty_hw_obey_cts(port, flow->cts);
+  u->flow = *flow;
+  apply_flow(u);
+  leave(u);
+}
+
+static int next_kind(const uart *u) { return u->received[u->rx.head] & KIND_MASK; }
+
+static void leave_after_taking(uart *u) {
+  report_lost(u);
+  apply_flow(u);
+  leave(u);
+}
+
+int xstty_uart_read(int port, uint8_t *bytes, int most) {
+  uart *u = enter(port);
+  int count = 0;
+  while (count < most && u->rx.count && next_kind(u) == GOOD)
+    bytes[count++] = u->received[ring_pop(&u->rx)] >> VALUE_SHIFT;
+  leave_after_taking(u);
+  return count;
+}
+
+int xstty_uart_read_fault(int port) {
+  uart *u = enter(port);
+  int fault = u->rx.count && next_kind(u) != GOOD ? u->received[ring_pop(&u->rx)] : 0;
+  leave_after_taking(u);
+  return fault;
+}
+
+int xstty_uart_receive_room(int port) {
+  uart *u = enter(port);
+  int room = u->rx.size - u->rx.count;
+  leave(u);
+  return room;
+}
+
+void xstty_uart_throttle(int port, bool held) {
+  uart *u = enter(port);
+  u->throttled = held;
+  apply_flow(u);
+  leave(u);
+}
+
+int xstty_uart_write(int port, const uint8_t *bytes, int count) {
+  uart *u = enter(port);
+  int taken = 0;
+  while (taken < count && u->tx.count < u->tx.size) u->queued[ring_push(&u->tx)] = bytes[taken++];
+  if (taken < count) u->wants_room = true;
+  transmit(u);
+  leave(u);
+  return taken;
+}
+
+void xstty_uart_write_urgent(int port, uint8_t byte) {
+  uart *u = enter(port);
+  u->urgent = byte;
+  transmit(u);
+  leave(u);
+}
+
+int xstty_uart_unsent(int port) {
+  uart *u = enter(port);
+  int in_hardware = xstty_hw_tx_level(port);
+  if (in_hardware == 0 && !xstty_hw_tx_idle(port)) in_hardware = 1;
+  int unsent = u->tx.count + (u->urgent != XSTTY_NO_BYTE) + in_hardware;
+  leave(u);
+  return unsent;
+}
+
+void xstty_uart_pause(int port, bool paused) {
+  uart *u = enter(port);
+  u->paused = paused;
+  transmit(u);
+  leave(u);
+}
+
+int xstty_uart_discard_output(int port) {
+  uart *u = enter(port);
+  int count = u->tx.count;
+  u->tx.count = 0;
+  if (count) u->events |= XSTTY_WRITABLE;
+  transmit(u);
+  leave(u);
+  return count;
+}
+
+void xstty_uart_set_break(int port, bool on) {
+  uart *u = enter(port);
+  if (!on && u->breaking == BREAKING) xstty_hw_set_break(port, false);
+  if (!on)
+    u->breaking = NO_BREAK;
+  else if (u->breaking == NO_BREAK)
+    u->breaking = BREAK_WANTED;
+  transmit(u);
+  leave(u);
+}
+
+int xstty_uart_get_lines(int port) {
+  uart *u = enter(port);
+  uint32_t lines = xstty_hw_inputs(port) | u->driven_lines;
+  leave(u);
+  return lines;
+}
+
+void xstty_uart_set_lines(int port, uint32_t mask, uint32_t levels) {
+  uart *u = enter(port);
+  u->requested_lines = ((u->requested_lines & ~mask) | (levels & mask)) & (XSTTY_DTR | XSTTY_RTS);
+  apply_flow(u);
+  leave(u);
+}

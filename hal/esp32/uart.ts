@@ -1,0 +1,156 @@
+import type { Clock, Timer } from "../clock.js";
+import { INPUT_LINES } from "../modem-lines.js";
+import { PIN_NAMES, type Pins } from "../pins.js";
+import type { FlowControl, FrameFormat, SerialListener, SerialPort } from "../serial-port.js";
+
+type Native<Args extends unknown[] = [], Result = void> = (port: number, ...args: Args) => Result;
+
+const open = native("xstty_port_open") as Native<
+  [Uint8Array, number, number, (events: number) => void]
+>;
+const close = native("xstty_port_close") as Native;
+const setFormat = native("xstty_port_set_format") as Native<[number, number, number, number]>;
+const setFlow = native("xstty_port_set_flow") as Native<[boolean, boolean, number, number]>;
+const read = native("xstty_port_read") as Native<[Uint8Array, number], number>;
+const readFault = native("xstty_port_read_fault") as Native<[], number>;
+const receiveRoom = native("xstty_port_receive_room") as Native<[], number>;
+const throttle = native("xstty_port_throttle") as Native<[boolean]>;
+const write = native("xstty_port_write") as Native<[Uint8Array, number, number], number>;
+const writeUrgent = native("xstty_port_write_urgent") as Native<[number]>;
+const unsent = native("xstty_port_unsent") as Native<[], number>;
+const pause = native("xstty_port_pause") as Native<[boolean]>;
+const discardOutput = native("xstty_port_discard_output") as Native<[], number>;
+const setBreak = native("xstty_port_set_break") as Native<[boolean]>;
+const getLines = native("xstty_port_get_lines") as Native<[], number>;
+const setLines = native("xstty_port_set_lines") as Native<[number, number]>;
+
+// As in uart-core.h and uart-hw.h.
+const READABLE = 1 << 12;
+const WRITABLE = 1 << 13;
+const NO_PIN = 0xff;
+const PARITIES = Object.freeze(["none", "even", "odd"]);
+
+const LONGEST_FRAME_BITS = 12;
+
+export interface UartOptions {
+  /** Which of the chip's UARTs. 0 is the one on a dev board's USB port. */
+  readonly uart: number;
+  readonly pins: Pins;
+  /** Unread bytes that the driver keeps, at two bytes of RAM each; 4096 by default. */
+  readonly receiveBuffer?: number;
+}
+
+/** The serial port on the chip. The C driver does the work, and this keeps to the contract. */
+export class Esp32Uart implements SerialPort {
+  private readonly port: number;
+  private listener: SerialListener | undefined;
+  private closed = false;
+  private paused = false;
+  private breaking = false;
+  private baud = 9600;
+  /** Runs while the line rests after a break. */
+  private rest: Timer | undefined;
+
+  constructor(
+    { uart, pins, receiveBuffer = 4096 }: UartOptions,
+    private readonly clock: Clock,
+  ) {
+    const gpios = Uint8Array.from(PIN_NAMES, (name) => pins[name]?.gpio ?? NO_PIN);
+    const inverted = PIN_NAMES.reduce(
+      (bits, name, bit) => (pins[name]?.inverted ? bits | (1 << bit) : bits),
+      0,
+    );
+    open(uart, gpios, inverted, receiveBuffer, (events) => this.deliver(events));
+    this.port = uart;
+  }
+
+  listen(listener: SerialListener): void {
+    this.listener = listener;
+    // Bytes may have come while nobody was listening.
+    this.clock.after(0, () => this.deliver(READABLE));
+  }
+
+  setFormat({ baud, dataBits, parity, stopBits }: FrameFormat): void {
+    setFormat(this.port, baud, dataBits, PARITIES.indexOf(parity), stopBits);
+    this.baud = baud;
+  }
+
+  setFlowControl({ cts, rts, stop, start }: FlowControl): void {
+    setFlow(this.port, cts, rts, stop, start);
+  }
+
+  read(target: Uint8Array): number {
+    return read(this.port, target, target.length);
+  }
+
+  readFault(): number {
+    return readFault(this.port);
+  }
+
+  receiveRoom(): number {
+    return receiveRoom(this.port);
+  }
+
+  throttle(held: boolean): void {
+    throttle(this.port, held);
+  }
+
+  write(source: Uint8Array, start: number, end: number): number {
+    return write(this.port, source, start, end);
+  }
+
+  writeUrgent(byte: number): void {
+    writeUrgent(this.port, byte);
+  }
+
+  unsent(): number {
+    return this.closed ? 0 : unsent(this.port);
+  }
+
+  pause(paused: boolean): void {
+    this.paused = paused;
+    pause(this.port, paused || this.rest !== undefined);
+  }
+
+  discardOutput(): number {
+    return discardOutput(this.port);
+  }
+
+  setBreak(on: boolean): void {
+    if (this.breaking && !on) this.restAfterBreak();
+    setBreak(this.port, (this.breaking = on));
+  }
+
+  getLines(): number {
+    return getLines(this.port);
+  }
+
+  setLines(mask: number, levels: number): void {
+    setLines(this.port, mask, levels);
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.listener = undefined;
+    this.rest?.cancel();
+    close(this.port);
+  }
+
+  /** A receiver cannot find a start bit that follows a break at once. */
+  private restAfterBreak(): void {
+    this.rest?.cancel();
+    this.rest = this.clock.after((1000 * LONGEST_FRAME_BITS) / this.baud, () => {
+      this.rest = undefined;
+      this.pause(this.paused);
+    });
+    this.pause(this.paused);
+  }
+
+  /** Bytes that came before a hangup are still the old connection's, so they go first. */
+  private deliver(events: number): void {
+    if (events & READABLE) this.listener?.onReadable();
+    if (events & INPUT_LINES) this.listener?.onLines(events & INPUT_LINES);
+    if (events & WRITABLE) this.listener?.onWritable();
+  }
+}

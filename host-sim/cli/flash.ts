@@ -1,0 +1,122 @@
+import { spawnSync } from "node:child_process";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { delimiter, join, parse, resolve } from "node:path";
+import { say } from "../devices/host-terminal.js";
+import { cachePath, packagePath } from "../paths.js";
+import { UserError } from "../user-error.js";
+
+/** The SDK's target for each chip's plain dev board. */
+export const TARGETS = { esp32: "nodemcu", esp32s3: "esp32s3", esp32c3: "esp32c3" };
+
+export interface FlashOptions {
+  readonly board: keyof typeof TARGETS;
+  readonly port?: string;
+  readonly buildOnly?: boolean;
+  readonly program?: readonly string[];
+}
+
+const SDK_VERSION = "8.2.3";
+const IDF_VERSION = "6.0";
+const HOW_TO_INSTALL = `The firmware needs Moddable SDK ${SDK_VERSION} and ESP-IDF v${IDF_VERSION}. The usual way to get them:
+  npm install -g xs-dev
+  xs-dev setup --release ${SDK_VERSION}
+  xs-dev setup --device esp32
+Then open a new terminal and run: source "$IDF_PATH/export.sh"`;
+
+function textOf(folder: string | undefined, file: string): string | undefined {
+  return folder && existsSync(join(folder, file))
+    ? readFileSync(join(folder, file), "utf8")
+    : undefined;
+}
+
+function idfVersion(): string | undefined {
+  const text = textOf(process.env.IDF_PATH, "tools/cmake/version.cmake");
+  return (
+    text &&
+    ["MAJOR", "MINOR"].map((part) => new RegExp(`VERSION_${part} (\\d+)`).exec(text)?.[1]).join(".")
+  );
+}
+
+/** Everything that is wrong, so that one round of installing is enough. */
+function problems(path: string): string[] {
+  const versions = [
+    [
+      "the Moddable SDK",
+      "MODDABLE",
+      textOf(process.env.MODDABLE, "tools/VERSION")?.trim(),
+      SDK_VERSION,
+    ],
+    ["ESP-IDF", "IDF_PATH", idfVersion(), IDF_VERSION],
+  ];
+  const found = versions.flatMap(([name, variable, version, wanted]) => {
+    if (version === undefined) return [`${name} was not found at $${variable}`];
+    return version === wanted ? [] : [`${name} is version ${version}, not ${wanted}`];
+  });
+  if (found.length > 0) return found;
+  const isOnPath = (tool: string): boolean =>
+    path.split(delimiter).some((folder) => existsSync(join(folder, tool)));
+  return ["mcconfig", "idf.py", "tsc"]
+    .filter((tool) => !isOnPath(tool))
+    .map(
+      (tool) =>
+        `${tool} is not on the PATH${tool === "tsc" ? " (npm install typescript@6.0)" : ""}`,
+    );
+}
+
+/** The adapter's manifest, and a module under commands/ for each of the user's files. */
+function writeManifest(folder: string, programs: readonly string[]): string {
+  const modules = programs.map((path, index) => {
+    if (!existsSync(path)) throw new UserError(`--program ${path}: there is no such file`);
+    const { dir, name } = parse(resolve(path));
+    return [`commands/${index}-${name}`, join(dir, name)];
+  });
+  const manifest = {
+    include: [packagePath("manifest.json")],
+    modules: Object.fromEntries(modules) as object,
+  };
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, "manifest.json"), JSON.stringify(manifest, undefined, 2));
+  return join(folder, "manifest.json");
+}
+
+export function flash({ board, port, buildOnly, program = [] }: FlashOptions): void {
+  const tools = [packagePath("node_modules/.bin"), resolve("node_modules/.bin")];
+  const PATH = [...tools, process.env.PATH].join(delimiter);
+  const missing = problems(PATH);
+  if (missing.length > 0) throw new UserError(`${missing.join(", and ")}.\n${HOW_TO_INSTALL}`);
+
+  function run(cwd: string, command: string, ...args: string[]): void {
+    const { status, error } = spawnSync(command, args, {
+      cwd,
+      stdio: "inherit",
+      env: { ...process.env, PATH },
+    });
+    if (status !== 0) throw new UserError(`${command} failed${error ? `: ${error.message}` : ""}`);
+  }
+
+  const output = cachePath("firmware");
+  const manifest = writeManifest(output, program);
+  // mcconfig's own way to flash also kills processes by name, so it only builds.
+  run(
+    output,
+    "mcconfig",
+    "-m",
+    "-p",
+    `esp32/${TARGETS[board]}`,
+    "-t",
+    "build",
+    "-o",
+    output,
+    manifest,
+  );
+  const built = ["esp32", TARGETS[board], "release", "xstty"];
+  say(`the firmware is in ${join(output, "bin", ...built)}`);
+  if (buildOnly) return;
+  run(
+    join(output, "tmp", ...built, `xsProj-${board}`),
+    "idf.py",
+    ...(port ? ["-p", port] : []),
+    "flash",
+  );
+  say("flashed. The shell is on the board's USB port, at 115200 baud");
+}

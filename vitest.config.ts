@@ -1,0 +1,20 @@
+import { fileURLToPath } from "node:url";
+import { defineConfig } from "vitest/config";
+
+const at = (path: string) => fileURLToPath(new URL(path, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^xstty$/, replacement: at("firmware/index.ts") },
+      { find: /^xstty\/sim$/, replacement: at("host-sim/index.ts") },
+    ],
+  },
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/build-xs.ts",
+    // Only a hang should fail a test, however slow the machine.
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
+});
