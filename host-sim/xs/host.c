@@ -63,6 +63,9 @@ void xstty_host_now(txMachine *the) {
   xsResult = xsNumber(now.tv_sec * 1e3 + now.tv_nsec / 1e6);
 }
 
+// Does nothing, under a name that a profiler can watch for.
+void xstty_host_mark(txMachine *the) { (void)the; }
+
 // heap(collect): slots and chunk bytes in use, garbage included unless it is collected first.
 void xstty_host_heap(txMachine *the) {
   if (xsToBoolean(xsArg(0))) xsCollectGarbage();
