@@ -76,7 +76,10 @@ export class ProcessTable {
     }
   }
 
+  /** A foreground group keeps its id when it is empty, or a newcomer could inherit the terminal. */
   private isInUse(id: number): boolean {
-    return this.members.some(({ pid, pgid, session }) => [pid, pgid, session.id].includes(id));
+    return this.members.some(({ pid, pgid, session }) =>
+      [pid, pgid, session.id, session.terminal?.foreground].includes(id),
+    );
   }
 }

@@ -1,7 +1,7 @@
 import { SystemError } from "../termios/errors.js";
 import { BLOCKED, ProcessEnded, sleep, waitFor, WaitQueue, type PendingCall } from "./call.js";
 import type { ProcessTable } from "./process-table.js";
-import { isCatchable, SIGNALS, type Disposition, type Signal } from "./signals.js";
+import { checkSignal, isCatchable, SIGNALS, type Disposition, type Signal } from "./signals.js";
 
 /** The body of a process. What it returns is its exit code. */
 export type Main = (process: Process) => Promise<number | void> | number | void;
@@ -16,7 +16,7 @@ export interface Session {
   /** The leader's process id. */
   readonly id: number;
   /** The controlling terminal, of which jobs need to know only this. */
-  terminal?: { leaderEnded(): void };
+  terminal?: { readonly foreground: number; leaderEnded(): void };
 }
 
 /** Something that a process holds until it ends. */
@@ -109,6 +109,7 @@ export class Process {
 
   /** Says what a signal does from now on. A handler runs in a promise job of its own. */
   signal(signal: Signal, disposition: Disposition): void {
+    checkSignal(signal);
     if (!isCatchable(signal)) throw new SystemError("EINVAL", `${signal} cannot be changed`);
     if (disposition === "default") this.dispositions.delete(signal);
     else this.dispositions.set(signal, disposition);
@@ -126,6 +127,7 @@ export class Process {
 
   /** Sends this process a signal. */
   kill(signal: Signal): void {
+    checkSignal(signal);
     if (this.state === "ended") return;
     if (signal === "SIGKILL") return this.end({ kind: "killed", signal });
     const { action } = SIGNALS[signal];
@@ -177,8 +179,8 @@ export class Process {
     const handler = this.dispositions.get(signal);
     const { action } = SIGNALS[signal];
     if (typeof handler === "function") {
-      Promise.resolve(signal)
-        .then(handler)
+      Promise.resolve()
+        .then(() => (this.state === "ended" ? undefined : handler(signal)))
         .catch((error: unknown) => this.end({ kind: "threw", error }));
       if (!this.restartsCalls) for (const call of this.calls.slice()) call.interrupt();
     } else if (action === "terminate") {

@@ -1,3 +1,5 @@
+import { visible } from "../termios/ascii.js";
+import { SystemError } from "../termios/errors.js";
 import { deepFreeze } from "../termios/frozen.js";
 
 export type DefaultAction = "terminate" | "ignore" | "stop" | "continue";
@@ -30,6 +32,11 @@ export type Signal = keyof typeof SIGNALS;
 export const SIGNAL_NAMES = Object.freeze(Object.keys(SIGNALS) as Signal[]);
 
 export type Disposition = "default" | "ignore" | ((signal: Signal) => void);
+
+export function checkSignal(signal: Signal): void {
+  if (SIGNAL_NAMES.includes(signal)) return;
+  throw new SystemError("EINVAL", `unknown signal "${visible(String(signal))}"`);
+}
 
 export function isCatchable(signal: Signal): boolean {
   return signal !== "SIGKILL" && signal !== "SIGSTOP";

@@ -1,4 +1,4 @@
-import { BLOCKED, remove, waitFor } from "../jobs/call.js";
+import { BLOCKED, ProcessEnded, remove, waitFor } from "../jobs/call.js";
 import type { Resource } from "../jobs/process.js";
 import { visible } from "../termios/ascii.js";
 import type { DialectName } from "../termios/dialect.js";
@@ -11,7 +11,7 @@ import type { Device } from "./device.js";
 import { IOCTLS, type IoctlArgument, type IoctlName, type IoctlResult } from "./ioctls.js";
 import { TIMED_BREAK, type Request } from "./ioctls.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
-import { readLine } from "./read-line.js";
+import { LineReader } from "./read-line.js";
 import { Read } from "./read.js";
 import { encodeText } from "./text.js";
 import { Write } from "./write.js";
@@ -23,6 +23,7 @@ type Arguments<Argument> = undefined extends Argument
 /** An open terminal. Calls that can wait return promises, and fail with a SystemError. */
 export class TtyFile {
   private readonly resource: Resource = { release: () => this.release() };
+  private lineReader: LineReader | undefined;
 
   /** @internal */
   constructor(
@@ -68,7 +69,7 @@ export class TtyFile {
 
   /** The next line as UTF-8, without its end; undefined at end of file. */
   readLine(): Promise<string | undefined> {
-    return readLine(this);
+    return (this.lineReader ??= new LineReader(this)).read();
   }
 
   /** Resolves to how many bytes were queued: all, unless O_NONBLOCK or a signal cuts in. Text is sent as UTF-8. */
@@ -165,6 +166,8 @@ export class TtyFile {
   /** Another file on this terminal, with flags of its own: how a child inherits one. */
   dup(process = this.entry.process): TtyFile {
     checkOpen(this.entry);
+    // Nothing would ever close it.
+    if (process?.state === "ended") throw new ProcessEnded();
     const entry = this.device.files.add({ process, flags: this.entry.flags, state: "open" });
     return new TtyFile(this.device, entry);
   }

@@ -11,7 +11,7 @@ const NO_GROUP = 0;
 export class JobControl {
   private session: Session | undefined;
   private table: ProcessTable | undefined;
-  private foreground = NO_GROUP;
+  foreground = NO_GROUP;
 
   constructor(
     readonly device: Device,
@@ -106,8 +106,9 @@ export class JobControl {
     return false;
   }
 
+  /** A process that has given the terminal up may still have the group's number. */
   foregroundProcesses(): Process[] {
-    return this.table?.group(this.foreground) ?? [];
+    return this.table?.group(this.foreground).filter((process) => this.controls(process)) ?? [];
   }
 
   signalForeground(signal: Signal): void {

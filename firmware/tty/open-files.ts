@@ -31,6 +31,7 @@ export class OpenFiles {
   exclusive = false;
   wantSigio = false;
   private gone = false;
+  private opening = 0;
   private readonly files: OpenFile[] = [];
   /** Runs while the last close waits for output, and gives up if none has moved. */
   private draining: Timer | undefined;
@@ -46,14 +47,15 @@ export class OpenFiles {
   }
 
   /** Waits for the line, then makes the file, in one step so that no hangup can come between. */
-  open<File>(
+  async open<File>(
     flags: number,
     process: Process | undefined,
     make: (entry: OpenFile) => File,
   ): Promise<File> {
     const { device } = this;
     const waits = !(flags & F.O_NONBLOCK);
-    return waitFor(device.others, process, () => {
+    this.opening++;
+    const opened = waitFor(device.others, process, () => {
       if (this.gone) throw new SystemError("ENXIO", "the terminal has been closed");
       if (this.exclusive) throw new SystemError("EBUSY", "the terminal is in exclusive use");
       if (this.draining && waits) return BLOCKED;
@@ -62,6 +64,16 @@ export class OpenFiles {
       if (process && !(flags & F.O_NOCTTY)) device.jobs.acquireOnOpen(process);
       return make(this.add({ process, flags, state: "open" }));
     });
+    try {
+      return await opened;
+    } catch (error) {
+      // It raised DTR to wait, and a modem must not answer calls for nobody.
+      const unwanted = this.opening === 1 && this.files.length === 0 && !this.draining;
+      if (unwanted && !this.gone) this.dropLines();
+      throw error;
+    } finally {
+      this.opening--;
+    }
   }
 
   add(file: OpenFile): OpenFile {
@@ -156,7 +168,12 @@ export class OpenFiles {
     device.transmitter.stop();
     device.discipline.flushOutput();
     device.discipline.flow.reset();
-    if (device.effective.c_cflag & F.HUPCL) device.port.setLines(OUTPUT_LINES, 0);
+    this.dropLines();
     device.flush(true, false);
+  }
+
+  private dropLines(): void {
+    const { effective, port } = this.device;
+    if (effective.c_cflag & F.HUPCL) port.setLines(OUTPUT_LINES, 0);
   }
 }

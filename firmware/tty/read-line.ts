@@ -1,34 +1,75 @@
 import { CR, NL } from "../termios/ascii.js";
-import { SystemError } from "../termios/errors.js";
-import { ICANON, RAWMODE } from "../termios/flags.js";
+import { hasCode, SystemError } from "../termios/errors.js";
+import { ICANON, IEXTEN, RAWMODE, VEOL, VEOL2 } from "../termios/flags.js";
 import type { TtyFile } from "./file.js";
 import { decodeText } from "./text.js";
 
 const PIECE = 128;
 
-/** Reads to the next NL or, outside canonical mode, to CR as well, and never past it. */
-export async function readLine(file: TtyFile): Promise<string | undefined> {
-  const limit = file.pathconf("_PC_MAX_CANON");
-  const piece = new Uint8Array(PIECE);
-  let line = new Uint8Array(0);
-  let length = 0;
-  for (;;) {
-    const canonical =
-      file.isConnected && (file.tcgetattr().c_lflag & (ICANON | RAWMODE)) === ICANON;
-    const count = await file.read(canonical ? piece : piece.subarray(0, 1));
-    if (count === 0 && length === 0) return undefined;
-    const last = count > 0 ? piece[count - 1] : NL;
-    const ended = last === NL || (last === CR && !canonical);
-    const kept = ended ? Math.max(count - 1, 0) : count;
-    if (length + kept <= limit) {
-      const longer = new Uint8Array(length + kept);
-      longer.set(line);
-      longer.set(piece.subarray(0, kept), length);
-      line = longer;
+/**
+ * Reads to the next NL and never past it. EOL ends a line too in canonical mode, and CR outside it.
+ * A CR LF that the input modes have left alone is one line end.
+ */
+export class LineReader {
+  private readonly piece = new Uint8Array(PIECE);
+  /** The line so far. It stops growing at the limit, while `length` goes on counting. */
+  private line = new Uint8Array(0);
+  private length = 0;
+  private endedByReturn = false;
+
+  constructor(private readonly file: TtyFile) {}
+
+  async read(): Promise<string | undefined> {
+    const limit = this.file.pathconf("_PC_MAX_CANON");
+    try {
+      if (!(await this.gather(limit))) return undefined;
+    } catch (error) {
+      // O_NONBLOCK only puts the line off, whereas a signal abandons it.
+      if (!hasCode(error, "EAGAIN")) this.forget();
+      throw error;
     }
-    length += kept;
-    if (!ended) continue;
+    const { line, length } = this;
+    this.forget();
     if (length > limit) throw new SystemError("EMSGSIZE", `a line is longer than ${limit} bytes`);
-    return decodeText(line);
+    return decodeText(line[length - 1] === CR ? line.subarray(0, -1) : line);
+  }
+
+  /** Returns whether there is a line, rather than the end of the file. */
+  private async gather(limit: number): Promise<boolean> {
+    const { file, piece } = this;
+    for (;;) {
+      const { canonical, ends } = this.mode();
+      const count = await file.read(canonical ? piece : piece.subarray(0, 1));
+      if (count === 0) return this.length > 0;
+      const last = piece[count - 1];
+      const completesPair = this.endedByReturn && ends.includes(CR) && count === 1 && last === NL;
+      const ended = ends.includes(last);
+      this.endedByReturn = ended && last === CR;
+      if (completesPair) continue;
+      this.keep(ended ? count - 1 : count, limit);
+      if (ended) return true;
+    }
+  }
+
+  private mode(): { canonical: boolean; ends: number[] } {
+    const termios = this.file.isConnected ? this.file.tcgetattr() : undefined;
+    if (!termios || (termios.c_lflag & (ICANON | RAWMODE)) !== ICANON) {
+      return { canonical: false, ends: [NL, CR] };
+    }
+    const { c_cc, c_lflag } = termios;
+    return { canonical: true, ends: [NL, c_cc[VEOL], c_lflag & IEXTEN ? c_cc[VEOL2] : NL] };
+  }
+
+  private keep(count: number, limit: number): void {
+    if ((this.length += count) > limit) return;
+    const longer = new Uint8Array(this.length);
+    longer.set(this.line);
+    longer.set(this.piece.subarray(0, count), this.line.length);
+    this.line = longer;
+  }
+
+  private forget(): void {
+    this.line = new Uint8Array(0);
+    this.length = 0;
   }
 }
