@@ -27,6 +27,9 @@ export interface Command<Host = unknown> {
 
 export const MAX_MESSAGE = 200;
 
+/** What a builtin returns to drop the rest of the line, as a job that is stopped or killed does. */
+export const CUT_SHORT = 130;
+
 /** Makes the shell show how the command is used. */
 export class UsageError extends Error {}
 
@@ -47,7 +50,12 @@ export async function execute<Host>(
   args: readonly string[],
   { tty, process, host }: { tty: TtyFile; process: Process; host: Host },
 ): Promise<number> {
-  const print = (text: string | Uint8Array): Promise<void> => writeAll(tty, text);
+  function print(text: string | Uint8Array): Promise<void> {
+    const printed = writeAll(tty, text);
+    // One that nobody awaits can outlive its job, and XS aborts on an unhandled rejection.
+    printed.catch(() => undefined);
+    return printed;
+  }
   try {
     return (await command.run({ args, tty, process, print, host })) ?? 0;
   } catch (error) {

@@ -41,6 +41,7 @@ export class Getty<Host> {
       // With the process table full, the next try may do better.
       if (process.table.hasRoom) {
         this.shell = process.spawn("sh", (shell) => this.logIn(shell, file.dup(shell)));
+        this.passOnHangup(file, this.shell);
         await process.wait(this.shell);
         // If it has only been stopped, nobody is left to continue it.
         this.shell.kill("SIGKILL");
@@ -48,6 +49,14 @@ export class Getty<Host> {
       await file.close();
       await process.sleep(REST_MS);
     }
+  }
+
+  /** Some dialects tell only the foreground job, and one that carries on would keep the line dead. */
+  private passOnHangup(file: TtyFile, shell: Process): void {
+    file.watch(({ changedLines }) => {
+      if (changedLines === 0) return;
+      void Promise.resolve().then(() => file.isConnected || shell.kill("SIGHUP"));
+    });
   }
 
   private resetModes(): void {

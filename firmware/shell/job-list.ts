@@ -8,7 +8,7 @@ export interface Job {
   readonly id: number;
   readonly process: Process;
   readonly text: string;
-  /** The terminal's settings when the job was stopped, to give back when it resumes. */
+  /** The settings that the job had made when it was stopped, to give back when it resumes. */
   modes?: Termios;
   /** The status that the user was last told of. */
   reported?: Status;

@@ -4,7 +4,7 @@ import { visible } from "../termios/ascii.js";
 import { hasCode, messageOf } from "../termios/errors.js";
 import { FLUSHO, TCSADRAIN, TCSANOW } from "../termios/flags.js";
 import type { TtyFile } from "../tty/file.js";
-import { execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
+import { CUT_SHORT, execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
 import { BUILTINS } from "./commands/index.js";
 import { JobList, type Job } from "./job-list.js";
 import { parseLine, type ParsedCommand } from "./parse.js";
@@ -62,6 +62,7 @@ export class Shell<Host = unknown> {
   async runInForeground(job: Job): Promise<boolean> {
     const { process, tty } = this;
     const modes = tty.tcgetattr();
+    const hasOwnModes = job.modes !== undefined;
     if (job.modes) await tty.tcsetattr(TCSADRAIN, job.modes);
     // Not awaited in between: the job must own the terminal before it next runs.
     const handedOver = job.process.state === "ended" ? undefined : tty.tcsetpgrp(job.process.pid);
@@ -71,13 +72,17 @@ export class Shell<Host = unknown> {
     const status = await this.waitFor(job);
     await tty.tcsetpgrp(process.pgid);
     if (status.kind === "stopped") {
-      job.modes = tty.tcgetattr();
+      // A job that changed nothing must not undo a later stty, least of all a change of speed.
+      const left = tty.tcgetattr();
+      job.modes = JSON.stringify(left) === JSON.stringify(modes) ? undefined : left;
       this.jobs.makeCurrent(job);
     } else {
       this.jobs.remove(job);
     }
-    // Only a job that succeeded meant its settings to stay, as stty does.
-    if (status.kind !== "exited" || status.code !== 0) await tty.tcsetattr(TCSANOW, modes);
+    // Only a job that succeeded meant its settings to stay, as stty does. One that was resumed
+    // with its own has put back what it first found, which may be out of date.
+    const succeeded = status.kind === "exited" && status.code === 0;
+    if (!succeeded || hasOwnModes) await tty.tcsetattr(TCSANOW, modes);
     if (status.kind === "exited") return true;
 
     const cause =
@@ -134,8 +139,7 @@ export class Shell<Host = unknown> {
     const [name, ...args] = words;
     const builtin = BUILTINS.find((command) => command.name === name);
     if (builtin) {
-      await execute(builtin, args, { tty, process, host: this });
-      return true;
+      return (await execute(builtin, args, { tty, process, host: this })) !== CUT_SHORT;
     }
     const command = this.options.commands.find((candidate) => candidate.name === name);
     if (!command) {

@@ -7,7 +7,8 @@ export const bg = Object.freeze<Command<Shell>>({
   summary: "resume a stopped job in the background",
   async run({ args, host, print }) {
     const { id, process, text } = host.jobs.find(args[0]);
+    if (process.state === "ended") throw new Error(`job ${id} has ended`);
     await print(`[${id}] ${text} &\n`);
-    process.table.kill(-process.pid, "SIGCONT");
+    for (const member of process.table.group(process.pid)) member.kill("SIGCONT");
   },
 });

@@ -1,4 +1,4 @@
-import type { Command } from "../command.js";
+import { CUT_SHORT, type Command } from "../command.js";
 import type { Shell } from "../shell.js";
 
 export const fg = Object.freeze<Command<Shell>>({
@@ -8,6 +8,6 @@ export const fg = Object.freeze<Command<Shell>>({
   async run({ args, host, print }) {
     const job = host.jobs.find(args[0]);
     await print(`${job.text}\n`);
-    await host.runInForeground(job);
+    return (await host.runInForeground(job)) ? 0 : CUT_SHORT;
   },
 });

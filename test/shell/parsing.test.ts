@@ -1,0 +1,52 @@
+import { expect, test } from "vitest";
+import { PROMPT, shellTerminal } from "../support/shell-terminal.js";
+
+const words = { name: "w", summary: "", run: ({ args, print }) => print(JSON.stringify(args)) };
+
+test.each([
+  ["  w a \t b  ", ["a", "b"]],
+  [`w 'a  b' "c  d" e\\ f`, ["a  b", "c  d", "e f"]],
+  [`w '' "" a''b`, ["", "", "ab"]],
+  [`w '"' "'" '\\' "\\"" "\\\\" "\\n"`, ['"', "'", "\\", '"', "\\", "\\n"]],
+  [`w ';' "&" \\; \\| '>'`, [";", "&", ";", "|", ">"]],
+  ["w # $HOME *", ["#", "$HOME", "*"]],
+  ["w ^\\ ^H ^\\", ["^\\", "^H", "^\\"]],
+  ["'w' a;", ["a"]],
+])("%s has the arguments %j", async (line, args) => {
+  const { run } = await shellTerminal({ commands: [words] });
+  expect(await run(line)).toBe(JSON.stringify(args) + PROMPT);
+});
+
+test.each([
+  ["echo ran; echo 'a", "unmatched '"],
+  ['echo ran; echo "a', 'unmatched "'],
+  ["echo ran;;", 'no command before ";"'],
+  ["echo ran && echo b", 'no command before "&"'],
+  ["echo ran | cat", 'there are no pipes or files: quote "|" to use it as text'],
+  ["echo ran >file", 'there are no pipes or files: quote ">" to use it as text'],
+  [`echo${" a".repeat(200)}`, "a line can have at most 160 words"],
+  ["constructor", "constructor: command not found; try help"],
+  ["\x1b[A", "^[[A: command not found; try help"],
+])("a bad line (%#) runs nothing and says why", async (line, message) => {
+  const { run } = await shellTerminal();
+  expect(await run(line)).toBe(`sh: ${message}\n${PROMPT}`);
+});
+
+test("commands run in order, whether or not the last one worked", async () => {
+  const { run } = await shellTerminal();
+  expect(await run("echo a;nothing; echo b")).toMatch(/^a\n.*not found.*\nb\nxstty\$ $/);
+});
+
+test("a blank line prompts again", async () => {
+  const { run } = await shellTerminal();
+  expect(await run("  ")).toBe(PROMPT);
+});
+
+test("a line that is too long is refused whole, even with no line editing to limit it", async () => {
+  const { run, type } = await shellTerminal();
+  await run("stty -icanon -echo");
+  expect(await type(`echo ${"x".repeat(600)}`)).toBe("");
+  expect(await type(`${"x".repeat(600)}\r`)).toBe(
+    `sh: a line is longer than 1024 bytes\n${PROMPT}`,
+  );
+});
