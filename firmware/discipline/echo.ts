@@ -3,11 +3,12 @@ import type { Dialect } from "../termios/dialect.js";
 import * as F from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
-import { PREFIX, QUOTED } from "./input-queue.js";
+import { HIDDEN, LINE_END, PREFIX, QUOTED } from "./input-queue.js";
 import { Ruler, TO_NEXT_TAB_STOP } from "./ruler.js";
 import { isContinuation } from "./utf8.js";
 
 const SLASH = 0x2f;
+const EOF_MARK = LINE_END | HIDDEN;
 
 /** What the terminal is shown of the characters that it sends. */
 export class Echo {
@@ -129,11 +130,16 @@ export class Echo {
 
   /** Echoes again what is queued from this offset on. */
   retype(from: number): void {
-    const { inputQueue } = this.parts;
+    const { inputQueue, output } = this.parts;
     for (let offset = from; offset < inputQueue.size; offset++) {
-      if (offset === inputQueue.readable) this.ruler.restart(0);
+      // Earlier lines that did not end in a newline have moved the start of this one.
+      if (offset === inputQueue.readable) {
+        this.ruler.restart(0, offset > from ? output.column : this.ruler.originColumn);
+      }
+      const byte = inputQueue.byteAt(offset);
       const mark = inputQueue.markAt(offset);
-      if (!(mark & PREFIX)) this.character(inputQueue.byteAt(offset), (mark & QUOTED) !== 0);
+      if ((mark & EOF_MARK) === EOF_MARK) this.endOfFile(byte);
+      else if (!(mark & PREFIX)) this.character(byte, (mark & QUOTED) !== 0);
     }
   }
 

@@ -55,7 +55,7 @@ export class Editor {
     const { inputQueue } = this.parts;
     const { c_lflag, c_cc } = this.termios;
     const needed = F.ECHO | this.dialect.echo.visualKillNeeds;
-    if (inputQueue.size === inputQueue.readable) return;
+    if (inputQueue.size === inputQueue.readable && !this.dialect.echo.echoesIdleKill) return;
     if ((c_lflag & needed) === needed) {
       this.eraseWhile(() => true);
       return;

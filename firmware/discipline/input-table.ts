@@ -102,7 +102,7 @@ export class InputTable {
 
   private assignControls({ c_cc, c_iflag, c_lflag }: Readonly<Termios>): void {
     const { input } = this.dialect;
-    if (c_iflag & F.IXON) {
+    if (c_iflag & F.IXON && !input.flowKeysWin) {
       this.assign(c_cc[F.VSTART], START);
       this.assign(c_cc[F.VSTOP], c_cc[F.VSTOP] === c_cc[F.VSTART] ? TOGGLE_FLOW : STOP);
     }
@@ -111,6 +111,10 @@ export class InputTable {
       this.assign(c_cc[F.VSUSP], SUSPEND_NOW);
       this.assign(c_cc[F.VQUIT], QUIT);
       this.assign(c_cc[F.VINTR], INTERRUPT);
+    }
+    if (c_iflag & F.IXON && input.flowKeysWin) {
+      this.assign(c_cc[F.VSTOP], STOP);
+      this.assign(c_cc[F.VSTART], START);
     }
     if (c_lflag & F.ICANON) this.assign(c_cc[F.VSTATUS], STATUS);
     if (input.discardEnds !== "unsupported") this.assign(c_cc[F.VDISCARD], DISCARD);

@@ -50,6 +50,8 @@ export interface InputRules {
   readonly ixanyNeedsIxon: boolean;
   /** TCOOFF and a typed STOP are one state, and clearing IXON does not end it. */
   readonly sharesStopState: boolean;
+  /** When one byte has several of these meanings: START wins, then STOP, then the signal. */
+  readonly flowKeysWin: boolean;
 }
 
 export interface EchoRules {
@@ -58,7 +60,8 @@ export interface EchoRules {
   readonly bareQuoted: string;
   readonly bareWithOpost: string;
   readonly bareFlowCharacters: boolean;
-  readonly eof: "always" | "with-echoctl" | "never";
+  /** When EOF is echoed and backed over. Only "always" backs over it outside canonical mode. */
+  readonly eof: "always" | "canonical" | "with-echoctl" | "never";
   readonly damagedBytes: boolean;
   /** The flag that makes LNEXT leave a caret under the cursor. Without it: itself, or nothing. */
   readonly literalNextCaret: "echoe" | "echoctl";
@@ -74,6 +77,8 @@ export interface EchoRules {
   readonly wordEraseNeedsEchoe: boolean;
   /** The local flags that must all be set for KILL to erase the line from the display. */
   readonly visualKillNeeds: number;
+  /** A KILL that does not erase from the display is echoed even with nothing to kill. */
+  readonly echoesIdleKill: boolean;
   /** ECHOPRT's slash comes when the line is empty too, and never before a delimiter or a signal. */
   readonly slashOnEmptyLine: boolean;
 }

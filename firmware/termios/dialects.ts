@@ -35,6 +35,7 @@ const FREEBSD: Dialect = deepFreeze({
     discardEnds: "with-ixany",
     ixanyNeedsIxon: true,
     sharesStopState: true,
+    flowKeysWin: false,
   },
   echo: {
     bare: "\t\n",
@@ -51,6 +52,7 @@ const FREEBSD: Dialect = deepFreeze({
     reprintNeedsEcho: false,
     wordEraseNeedsEchoe: true,
     visualKillNeeds: ECHOKE,
+    echoesIdleKill: false,
     slashOnEmptyLine: false,
   },
   output: {
@@ -75,6 +77,7 @@ const POSIX: Dialect = deepFreeze({
     "9600 icrnl ixon opost onlcr cread cs8 hupcl icanon isig iexten echo echoe echok " +
     POSIX_CHARACTERS,
   input: { ...FREEBSD.input, backslashQuotes: [VERASE, VKILL, VEOF], ixanyNeedsIxon: false },
+  echo: { ...FREEBSD.echo, echoesIdleKill: true },
   output: { ...FREEBSD.output, mappedReturnResetsColumn: false },
   session: { ...FREEBSD.session, acquiresOnOpen: "session-leader" },
 });
@@ -89,7 +92,7 @@ const SUNOS: Dialect = deepFreeze({
   ignoresImpossibleSpeed: true,
   input: { ...FREEBSD.input, backslashQuotes: [VERASE, VKILL, VEOF], discardEnds: "on-input" },
   echo: {
-    ...FREEBSD.echo,
+    ...POSIX.echo,
     bareQuoted: "\t\n",
     bareWithOpost: "",
     bareFlowCharacters: true,
@@ -124,7 +127,7 @@ const BSD43: Dialect = deepFreeze({
     backslashQuotes: [VERASE, VKILL],
     discardEnds: "on-input",
   },
-  echo: { ...FREEBSD.echo, rubsOutByColumn: true, reprintsUnreadLines: true },
+  echo: { ...POSIX.echo, eof: "canonical", rubsOutByColumn: true, reprintsUnreadLines: true },
   output: { ...FREEBSD.output, caseEscapes: "seventh-edition", delays: SGTTY_DELAYS },
   session: {
     ...FREEBSD.session,
@@ -159,6 +162,7 @@ const LINUX: Dialect = deepFreeze({
     discardEnds: "unsupported",
     ixanyNeedsIxon: true,
     sharesStopState: false,
+    flowKeysWin: true,
   },
   echo: {
     bare: "\t",
@@ -175,6 +179,7 @@ const LINUX: Dialect = deepFreeze({
     reprintNeedsEcho: true,
     wordEraseNeedsEchoe: false,
     visualKillNeeds: ECHOK | ECHOKE | ECHOE,
+    echoesIdleKill: false,
     slashOnEmptyLine: true,
   },
   output: {
