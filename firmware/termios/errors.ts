@@ -35,3 +35,9 @@ export function checkInteger(what: string, value: number, least: number, most: n
   if (Number.isInteger(value) && value >= least && value <= most) return value;
   throw new SystemError("EINVAL", `${what} must be a whole number from ${least} to ${most}`);
 }
+
+/** Throws EINVAL where C would fault on a bad pointer: script has no compiler to stop it. */
+export function checkStructure<T>(what: string, value: T): T {
+  if (typeof value === "object" && value !== null) return value;
+  throw new SystemError("EINVAL", `the argument must be a ${what}`);
+}

@@ -1,5 +1,5 @@
 // 4.3BSD's sgttyb, tchars, ltchars and local mode word, as views of a Termios.
-import { checkInteger } from "./errors.js";
+import { checkInteger, checkStructure } from "./errors.js";
 import * as F from "./flags.js";
 import { deepFreeze } from "./frozen.js";
 import { applySpeedCodes, speedCode } from "./speed-codes.js";
@@ -122,6 +122,8 @@ const LOCAL_LINKS: readonly Link[] = deepFreeze([
 ]);
 
 const EITHER_PARITY = SGTTY.EVENP | SGTTY.ODDP;
+/** Below this speed, three characters for each one erased take too long. */
+const SLOWEST_RUB_OUT = F.B1200;
 
 function readLinks(termios: Readonly<Termios>, links: readonly Link[]): number {
   let word = 0;
@@ -143,8 +145,8 @@ function writeLinks(termios: Termios, links: readonly Link[], word: number): voi
 
 function readParity({ c_cflag, c_iflag }: Readonly<Termios>): number {
   if (!(c_cflag & F.PARENB)) return 0;
-  if (!(c_iflag & F.INPCK)) return EITHER_PARITY;
-  return c_cflag & F.PARODD ? SGTTY.ODDP : SGTTY.EVENP;
+  if (c_cflag & F.PARODD) return SGTTY.ODDP;
+  return c_iflag & F.INPCK ? SGTTY.EVENP : EITHER_PARITY;
 }
 
 /** Both bits send even parity and check nothing; one discards the other kind; neither is 8N1. */
@@ -171,6 +173,11 @@ export function fromSgttyb(current: Readonly<Termios>, sgttyb: Readonly<Sgttyb>)
   const termios = fromCharacters(current, { sg_erase: F.VERASE, sg_kill: F.VKILL }, sgttyb);
   const flags = checkInteger("sg_flags", sgttyb.sg_flags, 0, 0xffff);
   writeLinks(termios, FLAG_LINKS, flags);
+  // CBREAK knows no MIN or TIME, so it must not inherit them from an earlier termios mode.
+  if (current.c_lflag & ~termios.c_lflag & F.ICANON) {
+    termios.c_cc[F.VMIN] = 1;
+    termios.c_cc[F.VTIME] = 0;
+  }
   writeParity(termios, flags & EITHER_PARITY);
   applySpeedCodes(termios, sgttyb.sg_ispeed, sgttyb.sg_ospeed);
   return termios;
@@ -200,6 +207,7 @@ export function fromCharacters<Name extends string>(
   values: Readonly<Record<NoInfer<Name>, number>>,
 ): Termios {
   const termios = copyTermios(current);
+  checkStructure("structure", values);
   for (const name of Object.keys(layout) as Name[]) {
     const value = checkInteger(name, values[name], -1, 0xff);
     // The fields are C chars, in which 0xff is -1.
@@ -208,7 +216,7 @@ export function fromCharacters<Name extends string>(
   return termios;
 }
 
-/** The stty words that name a bit of `sg_flags` with no termios word of the same meaning. */
+/** The stty words whose sgtty meaning no list of termios words can give. */
 export function applySgttyWord(termios: Termios, word: string): boolean {
   const on = !word.startsWith("-");
   const name = on ? word : word.slice(1);
@@ -217,6 +225,9 @@ export function applySgttyWord(termios: Termios, word: string): boolean {
     writeParity(termios, on ? readParity(termios) | bit : readParity(termios) & ~bit);
   } else if (word === "ff0" || word === "ff1") {
     setBits(termios, "c_oflag", F.FF1 | F.VT1, word === "ff1");
+  } else if (word === "crt") {
+    termios.c_lflag = (termios.c_lflag & ~F.ECHOPRT) | F.ECHOBS | F.ECHOCTL;
+    setBits(termios, "c_lflag", F.ECHOE | F.ECHOKE, termios.c_ospeed >= SLOWEST_RUB_OUT);
   } else {
     return false;
   }

@@ -1,5 +1,6 @@
 // `stty -g` in GNU's format: four flag words and 32 characters, in hexadecimal, with Linux's
 // values. What Linux lacks goes in bits and slots that it leaves empty.
+import { visible } from "./ascii.js";
 import type { Dialect } from "./dialect.js";
 import { SystemError } from "./errors.js";
 import * as F from "./flags.js";
@@ -7,7 +8,6 @@ import { SPEED_CODES } from "./speed-codes.js";
 import { isCharacter, type Termios } from "./termios.js";
 
 const SLOTS = 32;
-const LINUX_CHARACTERS = 17;
 const LINE_SLOT = 20;
 const SPEED_SLOT = 21;
 /** Zero means disabled, so NUL needs another spelling. */
@@ -24,15 +24,12 @@ const EXTENDED_SPEEDS: readonly number[] = Object.freeze([
   2500000, 3000000, 3500000, 4000000,
 ]);
 
-function savedCharacters(dialect: Dialect): number {
-  return dialect.stty === "gnu" ? LINUX_CHARACTERS : F.NCCS;
-}
-
 export function savedForm(termios: Readonly<Termios>, dialect: Dialect): string {
   const slots = new Array<number>(SLOTS).fill(0);
-  for (let index = 0; index < savedCharacters(dialect); index++) {
+  const nul = dialect.disablingValue === 0 ? 0 : SAVED_NUL;
+  for (let index = 0; index < F.NCCS; index++) {
     const value = termios.c_cc[index];
-    slots[index] = value === 0 && isCharacter(index) ? SAVED_NUL : Math.max(value, 0);
+    slots[index] = value === 0 && isCharacter(index) ? nul : Math.max(value, 0);
   }
   slots[LINE_SLOT] = F.NTTYDISC - termios.c_line;
 
@@ -52,13 +49,15 @@ export function isSavedForm(word: string): boolean {
   return /^[\da-f]+:/i.test(word);
 }
 
-export function applySavedForm(termios: Termios, word: string, dialect: Dialect): void {
+export function applySavedForm(termios: Termios, word: string): void {
+  const refusal = (reason: string): SystemError =>
+    new SystemError("EINVAL", `saved settings "${visible(word, 24)}": ${reason}`);
   const fields = word.split(":");
   if (fields.length !== 4 + SLOTS || !fields.every((field) => /^[\da-f]{1,8}$/i.test(field))) {
-    throw new SystemError("EINVAL", `saved settings must be ${4 + SLOTS} hexadecimal fields`);
+    throw refusal(`there must be ${4 + SLOTS} hexadecimal fields`);
   }
   const [iflag, oflag, cflag, lflag, ...slots] = fields.map((field) => parseInt(field, 16));
-  if (cflag & CMSPAR) throw new SystemError("EINVAL", "mark and space parity are not supported");
+  if (cflag & CMSPAR) throw refusal("mark and space parity are not supported");
 
   termios.c_iflag = iflag;
   termios.c_oflag = oflag;
@@ -66,16 +65,14 @@ export function applySavedForm(termios: Termios, word: string, dialect: Dialect)
   if (cflag & LINUX_CRTSCTS) termios.c_cflag |= F.CRTSCTS;
   termios.c_lflag = lflag;
   termios.c_line = F.NTTYDISC - slots[LINE_SLOT];
-  for (let index = 0; index < savedCharacters(dialect); index++) {
+  for (let index = 0; index < F.NCCS; index++) {
     const value = slots[index];
     if (!isCharacter(index)) termios.c_cc[index] = value;
     else termios.c_cc[index] = value === SAVED_NUL ? 0 : value || F._POSIX_VDISABLE;
   }
 
   const code = cflag & CBAUD;
-  if (code === CBAUDEX && slots[SPEED_SLOT] === 0) {
-    throw new SystemError("EINVAL", "the saved settings do not say what the speed is");
-  }
+  if (code === CBAUDEX && slots[SPEED_SLOT] === 0) throw refusal("the speed is missing");
   const extended = code === CBAUDEX ? slots[SPEED_SLOT] : EXTENDED_SPEEDS[code - CBAUDEX - 1];
   termios.c_ispeed = termios.c_ospeed = code < CBAUDEX ? SPEED_CODES[code] : extended;
 }

@@ -125,6 +125,7 @@ export const LINE_WORDS: readonly string[] = Object.freeze(["old", "net", "new"]
 /** Other names for one word. A minus carries over, and two cancel. */
 export const SYNONYMS: Words<string> = deepFreeze({
   hup: "hupcl",
+  flow: "ixon",
   tandem: "ixoff",
   decctlq: "-ixany",
   crterase: "echoe",
@@ -153,7 +154,7 @@ export const SYNONYMS: Words<string> = deepFreeze({
 });
 
 const NO_DELAYS = "nl0 cr0 tab0 bs0 vt0 ff0 -ofill";
-const VIDEO = `opost onlcr icrnl ${NO_DELAYS} -lcase crt rows 24 cols 80`;
+const VIDEO = `opost onlcr icrnl ${NO_DELAYS} -lcase crt -echoprt rows 24 cols 80`;
 const PAPER = `opost onlcr icrnl ${NO_DELAYS} -crt echoprt echok echoctl -tilde evenp istrip rows 0`;
 
 /** One word sets up a real terminal. Those with a switch for their speed leave it alone. */
@@ -207,15 +208,16 @@ const BY_STYLE: Readonly<Record<Dialect["stty"], Words<string>>> = deepFreeze({
     raw:
       `${NO_INPUT_MAPPING} ignbrk -opost -echo -echoe -echok -echonl -icanon -isig -iexten ` +
       "-xcase -noflsh -tostop -pendin -parenb cs8 cread min 1 time 0",
-    "-raw": "sane",
+    "-raw": "cooked",
     cbreak: "brkint ixon imaxbel opost isig iexten -icanon",
-    "-cbreak": "sane",
+    "-cbreak": "cooked",
   },
   gnu: {
     raw: `${NO_INPUT_MAPPING} -ignbrk -iutf8 -opost -icanon -isig -xcase min 1 time 0`,
     "-raw": "brkint ignpar istrip icrnl ixon opost isig icanon",
     cbreak: "-icanon",
     "-cbreak": "icanon",
+    crt: "echoe echoke echoctl",
     litout: "pass8 -opost",
     "-litout": "-pass8 opost",
   },
@@ -225,7 +227,8 @@ const BY_STYLE: Readonly<Record<Dialect["stty"], Words<string>>> = deepFreeze({
     cooked: "-rawmode -cbreak",
     cbreak: "-icanon -onoeot min 1 time 0",
     "-cbreak": "icanon onoeot",
-    crt: "echobs echoe echoke echoctl -echoprt",
+    newcrt: "new crt",
+    dec: "newcrt -ixany intr ^C erase ^? kill ^U",
     crtbs: "echobs",
     "-crtbs": "-echobs",
     litout: "olitout",

@@ -6,7 +6,7 @@ import { lookUp } from "./frozen.js";
 import { applySgttyWord } from "./sgtty.js";
 import { applySavedForm, isSavedForm } from "./stty-saved.js";
 import * as Words from "./stty-words.js";
-import { copyTermios, FLAG_FIELDS, isCharacter, setBits } from "./termios.js";
+import { cfmakeraw, copyTermios, FLAG_FIELDS, isCharacter, setBits } from "./termios.js";
 import type { Termios, Winsize } from "./termios.js";
 
 /** All that stty words can change. */
@@ -16,6 +16,8 @@ export interface SttyState {
 }
 
 const MAX_WORDS = 512;
+/** GNU's `sane` has no opinion on these. */
+const GNU_SANE_KEEPS = F.IGNPAR | F.PARMRK | F.INPCK | F.ISTRIP | F.IXON;
 
 export function splitWords(text: string): string[] {
   return text.split(/\s+/).filter((word) => word !== "");
@@ -35,11 +37,16 @@ export function applyStty(from: SttyState, words: readonly string[], dialect: Di
     throw new SystemError("EINVAL", `more than ${MAX_WORDS} stty words`);
   const state = { termios: copyTermios(from.termios), winsize: { ...from.winsize } };
   const pending = words.slice();
+  let typed = "";
+  let unread = pending.length;
   for (let word = pending.shift(); word !== undefined; word = pending.shift()) {
-    if (applySimple(state, word, dialect) || applyValued(state, word, pending)) continue;
+    // An error names what the user wrote, not what that expanded to.
+    if (pending.length < unread) [typed, unread] = [word, pending.length];
+    if (applySimple(state, word, dialect)) continue;
+    if (applyValued(state, word, new Values(typed, pending), dialect)) continue;
     const expansion = expand(word, dialect);
     if (expansion === undefined) {
-      throw new SystemError("EINVAL", `unknown stty word "${visible(word)}"`);
+      throw new SystemError("EINVAL", `unknown stty word "${visible(typed)}"`);
     }
     pending.unshift(...splitWords(expansion));
   }
@@ -60,10 +67,11 @@ function expand(word: string, dialect: Dialect): string | undefined {
 function applySimple({ termios }: SttyState, word: string, dialect: Dialect): boolean {
   if (dialect.stty === "sgtty" && applySgttyWord(termios, word)) return true;
   if (applyFlag(termios, word)) return true;
-  if (/^\d+$/.test(word)) termios.c_ispeed = termios.c_ospeed = Number(word);
+  if (/^\d{1,10}$/.test(word)) termios.c_ispeed = termios.c_ospeed = Number(word);
   else if (Words.LINE_WORDS.includes(word)) termios.c_line = Words.LINE_WORDS.indexOf(word);
   else if (word === "sane") makeSane(termios, dialect);
-  else if (isSavedForm(word)) applySavedForm(termios, word, dialect);
+  else if (word === "cooked" && dialect.stty === "bsd") undoRaw(termios, dialect);
+  else if (isSavedForm(word)) applySavedForm(termios, word);
   else return false;
   return true;
 }
@@ -87,35 +95,70 @@ function applyFlag(termios: Termios, word: string): boolean {
 
 /** Everything goes back to how the dialect starts, except what keeps the link itself working. */
 function makeSane(termios: Termios, dialect: Dialect): void {
-  const { c_cflag, c_ispeed, c_ospeed } = termios;
+  const { c_iflag, c_cflag, c_ispeed, c_ospeed } = termios;
   Object.assign(termios, initialState(dialect).termios, { c_cflag, c_ispeed, c_ospeed });
   termios.c_cflag |= F.CREAD;
-  if (dialect.stty === "gnu") termios.c_iflag |= F.BRKINT | F.IMAXBEL;
+  if (dialect.stty !== "gnu") return;
+  termios.c_iflag = F.BRKINT | F.ICRNL | F.IMAXBEL | (c_iflag & GNU_SANE_KEEPS);
 }
 
-function applyValued({ termios, winsize }: SttyState, word: string, rest: string[]): boolean {
-  const argument = (): string => {
-    const value = rest.shift();
-    if (value === undefined) throw new SystemError("EINVAL", `"${word}" needs a value`);
+/** What `raw` turns off goes back to how the dialect starts. Characters, delays and the frame stay. */
+function undoRaw(termios: Termios, dialect: Dialect): void {
+  const usual = initialState(dialect).termios;
+  const cooked = copyTermios({ ...usual, c_iflag: ~F.IGNBRK, c_oflag: ~0, c_lflag: ~0 });
+  const raw = copyTermios(cooked);
+  cfmakeraw(raw);
+  for (const field of ["c_iflag", "c_oflag", "c_lflag"] as const) {
+    const changed = cooked[field] ^ raw[field];
+    termios[field] = (termios[field] & ~changed) | (usual[field] & changed);
+  }
+}
+
+/** The words after one that takes a value. */
+class Values {
+  constructor(
+    private readonly name: string,
+    private readonly rest: string[],
+  ) {}
+
+  count(most: number): number {
+    return checkInteger(this.name, parseNumber(this.next()), 0, most);
+  }
+
+  character(): number {
+    return parseCharacter(this.name, this.next());
+  }
+
+  private next(): string {
+    const value = this.rest.shift();
+    if (value === undefined) throw new SystemError("EINVAL", `"${this.name}" needs a value`);
     return value;
-  };
-  const count = (most: number): number => checkInteger(word, parseNumber(argument()), 0, most);
+  }
+}
+
+function applyValued(state: SttyState, word: string, values: Values, dialect: Dialect): boolean {
+  const { termios, winsize } = state;
+  const gnu = dialect.stty === "gnu";
   const index = lookUp(Words.CHARACTER_WORDS, word);
   if (index !== undefined) {
-    termios.c_cc[index] = isCharacter(index) ? parseCharacter(word, argument()) : count(0xff);
-  } else if (word === "rows") winsize.ws_row = count(0xffff);
-  else if (word === "cols") winsize.ws_col = count(0xffff);
-  else if (word === "ispeed") termios.c_ispeed = count(0x7fff_ffff);
-  else if (word === "ospeed") termios.c_ospeed = count(0x7fff_ffff);
-  else if (word === "speed") termios.c_ispeed = termios.c_ospeed = count(0x7fff_ffff);
+    termios.c_cc[index] = isCharacter(index) ? values.character() : values.count(0xff);
+  } else if (word === "speed" || word === "ispeed" || word === "ospeed") {
+    const speed = values.count(0x7fff_ffff);
+    // GNU keeps one speed, which either word sets. An input speed of 0 only means "the same".
+    if (word !== "ospeed" || gnu) termios.c_ispeed = speed;
+    if (word !== "ispeed" || (gnu && speed !== 0)) termios.c_ospeed = speed;
+  } else if (word === "rows") winsize.ws_row = values.count(0xffff);
+  else if (word === "cols") winsize.ws_col = values.count(0xffff);
+  // Of Linux's line disciplines there is only number 0, the terminal's.
+  else if (word === "line" && gnu) termios.c_line = F.NTTYDISC + values.count(0);
   else return false;
   return true;
 }
 
 /** Decimal, octal with a leading 0, or hexadecimal with 0x. */
 function parseNumber(text: string): number {
-  if (/^0[0-7]+$/.test(text)) return parseInt(text, 8);
-  return /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
+  if (/^0[0-7]*$/.test(text)) return parseInt(text, 8);
+  return /^([1-9]\d*|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
 }
 
 function parseCharacter(name: string, text: string): number {

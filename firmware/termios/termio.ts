@@ -1,6 +1,6 @@
 // SunOS's termios and termio structures, as views of a Termios. Flags have the values that they
 // have everywhere else, except for the few below.
-import { checkInteger, SystemError } from "./errors.js";
+import { checkInteger, checkStructure, SystemError } from "./errors.js";
 import * as F from "./flags.js";
 import { applySpeedCodes, speedCode } from "./speed-codes.js";
 import { copyTermios, FLAG_FIELDS, isCharacter, setBits, type Termios } from "./termios.js";
@@ -84,12 +84,14 @@ export function fromSun(
   structure: SunStructure,
 ): Termios {
   const termios = copyTermios(current);
-  const indexes = places(sun.c_lflag, structure);
+  const indexes = places(checkStructure(structure, sun).c_lflag, structure);
   if (!Array.isArray(sun.c_cc) || sun.c_cc.length !== indexes.length) {
     throw new SystemError("EINVAL", `a ${structure}'s c_cc has ${indexes.length} places`);
   }
   for (const field of FLAG_FIELDS) {
-    checkInteger(field, sun[field] >>> 0, 0, structure === "termio" ? 0xffff : 0xffff_ffff);
+    // Script's bit operators make a word negative once CRTSCTS is in it.
+    if (structure === "termios") checkInteger(field, sun[field], -0x8000_0000, 0xffff_ffff);
+    else checkInteger(field, sun[field], 0, 0xffff);
     termios[field] = (termios[field] & ~SHARED_BITS[field]) | (sun[field] & SHARED_BITS[field]);
   }
   setBits(termios, "c_lflag", F.FLUSHO, (sun.c_lflag & SUNOS.FLUSHO) !== 0);
@@ -99,7 +101,7 @@ export function fromSun(
   }
   indexes.forEach((index, place) => {
     if (index === undefined) return;
-    const value = sun.c_cc[place];
+    const value = checkInteger(`c_cc[${place}]`, sun.c_cc[place], 0, 0xff);
     termios.c_cc[index] = value === 0 && isCharacter(index) ? F._POSIX_VDISABLE : value;
   });
   applySpeedCodes(

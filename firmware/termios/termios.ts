@@ -1,6 +1,6 @@
 import { MAX_BAUD, MIN_BAUD, type FrameFormat } from "../../hal/serial-port.js";
 import type { Dialect } from "./dialect.js";
-import { checkInteger, SystemError } from "./errors.js";
+import { checkInteger, checkStructure, SystemError } from "./errors.js";
 import * as F from "./flags.js";
 
 export interface Termios {
@@ -67,7 +67,7 @@ export function acceptTermios(
   current: Readonly<Termios>,
   dialect: Dialect,
 ): Termios {
-  checkFields(wanted);
+  checkFields(checkStructure("termios", wanted));
   const termios = copyTermios(wanted);
   const possible = isPossibleSpeed(wanted.c_ispeed) && isPossibleSpeed(wanted.c_ospeed);
   if (dialect.ignoresImpossibleSpeed && (!possible || hasSplitSpeed(wanted))) {

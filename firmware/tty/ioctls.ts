@@ -1,6 +1,6 @@
 import { OUTPUT_LINES, TIOCM_DTR } from "../../hal/modem-lines.js";
 import type { Process } from "../jobs/process.js";
-import { checkInteger, SystemError } from "../termios/errors.js";
+import { checkInteger, checkStructure, SystemError } from "../termios/errors.js";
 import * as F from "../termios/flags.js";
 import { deepFreeze } from "../termios/frozen.js";
 import * as Sgtty from "../termios/sgtty.js";
@@ -111,7 +111,9 @@ export const IOCTLS = deepFreeze({
   TIOCSETAW: termiosSetter(F.TCSADRAIN),
   TIOCSETAF: termiosSetter(F.TCSAFLUSH),
   TIOCGWINSZ: query((device): Winsize => ({ ...device.winsize })),
-  TIOCSWINSZ: change((device, winsize: Winsize) => device.setWinsize(winsize)),
+  TIOCSWINSZ: change((device, winsize: Winsize) =>
+    device.setWinsize(checkStructure("winsize", winsize)),
+  ),
 
   // Queues and flow
   FIONREAD: query((device) => device.discipline.inputQueue.available()),
@@ -135,6 +137,8 @@ export const IOCTLS = deepFreeze({
     ...change((device, onlyDrain: number) => {
       if (onlyDrain === 0) sendBreak(device, 0);
     }),
+    check: (_: Device, onlyDrain: number) =>
+      checkInteger("TCSBRK's argument", onlyDrain, -0x8000_0000, 0x7fff_ffff),
     drains: true,
     lasts: true,
   },
