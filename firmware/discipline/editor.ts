@@ -57,7 +57,8 @@ export class Editor {
     const needed = F.ECHO | this.dialect.echo.visualKillNeeds;
     if (inputQueue.size === inputQueue.readable && !this.dialect.echo.echoesIdleKill) return;
     if ((c_lflag & needed) === needed) {
-      this.eraseWhile(() => true);
+      // ECHOKE asks for the line to leave the display, whatever ECHOE says about single characters.
+      this.eraseWhile(() => true, true);
       return;
     }
     this.cutLine(inputQueue.readable);
@@ -76,8 +77,10 @@ export class Editor {
     else this.cutLine(start);
   }
 
-  private eraseWhile(matches: (leadByte: number) => boolean): void {
-    const forcesRubOut = !this.dialect.echo.wordEraseNeedsEchoe;
+  private eraseWhile(
+    matches: (leadByte: number) => boolean,
+    forcesRubOut = !this.dialect.echo.wordEraseNeedsEchoe,
+  ): void {
     for (let start = this.lastCharacter(); start !== NONE; start = this.lastCharacter()) {
       if (!matches(this.leadByte(start))) return;
       this.eraseFrom(start, forcesRubOut);

@@ -145,6 +145,7 @@ describe("tty(4), Input echoing and redisplay", () => {
     ],
     ["LCRTERA", "-crt crterase", "a bc\x17\x7f", { echo: "a bc" + RUB.repeat(3) }],
     ["LCRTKIL", "", "ab\x15", { echo: "ab" + RUB.repeat(2) }],
+    ["LCRTKIL by itself", "-crt crtkill", "ab\x15", { echo: "ab" + RUB.repeat(2) }],
     ["without LCRTKIL", "-crtkill", "ab\x15", { echo: "ab^U\r\n" }],
     ["LCTLECH", "cbreak", "\x01\x7f", { echo: "^A^?" }],
     ["without LCTLECH", "cbreak -ctlecho", "\x01\x7f", { echo: "\x01\x7f" }],
