@@ -2,15 +2,18 @@
 import { Tty } from "xstty";
 import { openUart } from "xstty/esp32";
 
-const tty = new Tty({
-  ...openUart({ uart: 1, pins: { tx: { gpio: 4 }, rx: { gpio: 5 } } }),
-  stty: "115200 clocal",
-  onSignal: (signal) => void file.write(`\n${signal}\n`),
-});
-const file = await tty.open();
+// Moddable calls a default export. It does not allow `await` outside a function here.
+export default async function main(): Promise<void> {
+  const tty = new Tty({
+    ...openUart({ uart: 1, pins: { tx: { gpio: 4 }, rx: { gpio: 5 } } }),
+    stty: "115200 clocal",
+    onSignal: (signal) => void file.write(`\n${signal}\n`),
+  });
+  const file = await tty.open();
 
-for (;;) {
-  await file.write("name? ");
-  const name = await file.readLine();
-  if (name) await file.write(`hello, ${name}\n`);
+  for (;;) {
+    await file.write("name? ");
+    const name = await file.readLine();
+    if (name) await file.write(`hello, ${name}\n`);
+  }
 }

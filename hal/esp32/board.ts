@@ -26,7 +26,7 @@ export function esp32Board(receiveBuffer?: number): Board {
     clock,
     runs: nativeByteRuns,
     store: esp32Store,
-    network: new Esp32Network(wifi),
+    network: new Esp32Network(wifi, clock),
     wifi,
     defaultPins: pinsFrom(chip.usualGpios),
     checkPins: (pins) => checkPins(pins, chip),

@@ -1,3 +1,4 @@
+import type { Clock } from "../clock.js";
 import type { Closable, Network, Socket } from "../network.js";
 import { sdk, type Tcp } from "./sdk.js";
 import { Esp32Socket } from "./socket.js";
@@ -8,7 +9,7 @@ const keepAlive = native("xstty_network_keep_alive");
 function adopt(from: Tcp): Socket | undefined {
   const socket = new Esp32Socket(keepAlive);
   try {
-    socket.attach((callbacks) => new (sdk("embedded:io/socket/tcp"))({ ...callbacks, from }), true);
+    socket.attach((callbacks) => new (sdk("embedded:io/socket/tcp"))({ ...callbacks, from }));
     return socket;
   } catch {
     // It was reset before it could be accepted.
@@ -19,21 +20,28 @@ function adopt(from: Tcp): Socket | undefined {
 }
 
 export class Esp32Network implements Network {
-  constructor(private readonly wifi: Esp32Wifi) {}
+  constructor(
+    private readonly wifi: Esp32Wifi,
+    private readonly clock: Clock,
+  ) {}
 
   connect(host: string, port: number): Socket {
     const socket = new Esp32Socket(keepAlive);
-    this.wifi.start();
+    // The SDK ignores lwIP's refusal to connect with no route, and would wait for ever.
+    if (!this.wifi.isUp) {
+      this.clock.after(0, () => socket.fail("the network is unreachable; see the wifi command"));
+      return socket;
+    }
     sdk("net").resolve(host, (_, address) => {
       if (socket.isClosed) return;
       if (address === undefined) return socket.fail("unknown host");
       try {
         socket.attach(
           (callbacks) => new (sdk("embedded:io/socket/tcp"))({ ...callbacks, address, port }),
-          false,
+          address,
         );
       } catch {
-        socket.fail("the network is unreachable; see the wifi command");
+        socket.fail("no socket is free");
       }
     });
     return socket;

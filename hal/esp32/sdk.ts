@@ -36,7 +36,17 @@ export interface Station {
 export interface Mdns {
   add(service: { name: string; protocol: "tcp"; port: number }): void;
   close(): void;
+  // It calls these itself.
+  callback(...event: unknown[]): void;
+  write(...packet: unknown[]): void;
+  probe(): void;
 }
+
+/** Message 1 has the name once it is claimed, and "" while it is being probed for. */
+export type MdnsClass = new (
+  options: { hostName: string },
+  callback: (message: number, value?: string) => void,
+) => Mdns;
 
 interface SdkModules {
   "embedded:io/socket/tcp": new (
@@ -44,11 +54,7 @@ interface SdkModules {
   ) => Tcp;
   "embedded:io/socket/listener": new (options: { port: number; onReadable(): void }) => Listener;
   "embedded:network/interface/wifi": new (options: { onChanged(): void }) => Station;
-  /** Message 1 has the name once it is claimed, and "" while it is being probed for. */
-  mdns: new (
-    options: { hostName: string },
-    callback: (message: number, value?: string) => void,
-  ) => Mdns;
+  mdns: MdnsClass;
   net: { resolve(host: string, callback: (name: string, address?: string) => void): void };
   preference: {
     get(domain: string, key: string): unknown;

@@ -27,13 +27,14 @@ export class Esp32Socket implements Socket {
     return this.state === "closed";
   }
 
-  /** `make` constructs the SDK's socket with these callbacks. */
-  attach(make: (callbacks: TcpCallbacks) => Tcp, connected: boolean): void {
+  /** `make` constructs the SDK's socket with these callbacks: connecting `to` there, or accepted. */
+  attach(make: (callbacks: TcpCallbacks) => Tcp, to?: string): void {
     this.tcp = make({
       nodelay: true,
       onReadable: (count) => {
         this.readable = count;
-        this.listener?.onReady();
+        // If the peer speaks and closes at once, the SDK never says that it connected.
+        this.noteProgress();
       },
       onWritable: (room) => this.noteRoom(room),
       onError: () => {
@@ -42,11 +43,11 @@ export class Esp32Socket implements Socket {
         this.listener?.onReady();
       },
     });
-    this.remoteAddress = this.tcp.remoteAddress;
-    if (!connected) return;
+    // While it connects, the SDK would read the address from a connection that may be gone.
+    this.remoteAddress = to ?? this.tcp.remoteAddress;
+    if (to !== undefined) return;
     this.writable = LARGEST_WRITE;
-    this.state = "open";
-    this.onOpen();
+    this.noteProgress();
   }
 
   fail(reason: string): void {
@@ -65,7 +66,9 @@ export class Esp32Socket implements Socket {
     return count;
   }
 
+  /** The SDK sends nothing once the peer has closed. Bytes are dropped then, so that no writer hangs. */
   write(source: Uint8Array, start: number, end: number): number {
+    if (this.state === "ended") return end - start;
     const count = Math.min(end - start, this.writable, LARGEST_WRITE);
     if (count === 0 || this.state !== "open" || this.inFlight.length === WRITES_IN_FLIGHT) return 0;
     let room: number | undefined;
@@ -74,9 +77,9 @@ export class Esp32Socket implements Socket {
     } catch {
       // The peer has closed, and the SDK will say so once its data has been read.
     }
-    this.writable = room ?? 0;
-    if (room === undefined) return 0;
-    this.sendBuffer = Math.max(this.sendBuffer, room + count);
+    if (room === undefined) return end - start;
+    this.writable = room;
+    this.sendBuffer ||= room + count;
     this.inFlight.push(count);
     return count;
   }
@@ -94,6 +97,10 @@ export class Esp32Socket implements Socket {
     let acknowledged = inFlight.reduce((sum, size) => sum + size, 0) - (this.sendBuffer - room);
     while (inFlight.length > 0 && acknowledged >= inFlight[0])
       acknowledged -= inFlight.splice(0, 1)[0];
+    this.noteProgress();
+  }
+
+  private noteProgress(): void {
     if (this.state === "connecting") {
       this.state = "open";
       this.onOpen();

@@ -11,8 +11,9 @@
 #include "hal/uart_ll.h"
 #include "hal/uart_periph.h"
 #include "uart-core.h"
-#include "xsHost.h"
 #include "xsmc.h"
+// This declares its message functions only after xsmc.h.
+#include "xsHost.h"
 
 enum {
   RX_INTERRUPTS = UART_INTR_RXFIFO_FULL | UART_INTR_RXFIFO_TOUT | UART_INTR_RXFIFO_OVF |
