@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { delimiter, join, parse, resolve } from "node:path";
+import { delimiter, join, resolve } from "node:path";
+import { bundle } from "../bundle.js";
 import { say } from "../devices/host-terminal.js";
 import { cachePath, packagePath } from "../paths.js";
 import { UserError } from "../user-error.js";
@@ -64,22 +65,23 @@ function problems(path: string): string[] {
 }
 
 /** The adapter's manifest, and a module under commands/ for each of the user's files. */
-function writeManifest(folder: string, programs: readonly string[]): string {
-  const modules = programs.map((path, index) => {
-    if (!existsSync(path)) throw new UserError(`--program ${path}: there is no such file`);
-    const { dir, name } = parse(resolve(path));
-    return [`commands/${index}-${name}`, join(dir, name)];
-  });
-  const manifest = {
-    include: [packagePath("manifest.json")],
-    modules: Object.fromEntries(modules) as object,
-  };
+async function writeManifest(folder: string, programs: readonly string[]): Promise<string> {
   mkdirSync(folder, { recursive: true });
+  const modules: Record<string, string> = {};
+  for (const [index, path] of programs.entries()) {
+    if (!existsSync(path)) throw new UserError(`--program ${path}: there is no such file`);
+    // Bundled, since the board would not find a file that the program imports until it started.
+    const source = `export { default } from ${JSON.stringify(resolve(path))};`;
+    const code = await bundle(source, { format: "esm", alias: {}, external: ["xstty"] });
+    writeFileSync(join(folder, `command-${index}.js`), code);
+    modules[`commands/${index}`] = `./command-${index}`;
+  }
+  const manifest = { include: [packagePath("manifest.json")], modules };
   writeFileSync(join(folder, "manifest.json"), JSON.stringify(manifest, undefined, 2));
   return join(folder, "manifest.json");
 }
 
-export function flash({ board, port, buildOnly, program = [] }: FlashOptions): void {
+export async function flash({ board, port, buildOnly, program = [] }: FlashOptions): Promise<void> {
   const tools = [packagePath("node_modules/.bin"), resolve("node_modules/.bin")];
   const PATH = [...tools, process.env.PATH].join(delimiter);
   const missing = problems(PATH);
@@ -95,7 +97,7 @@ export function flash({ board, port, buildOnly, program = [] }: FlashOptions): v
   }
 
   const output = cachePath("firmware");
-  const manifest = writeManifest(output, program);
+  const manifest = await writeManifest(output, program);
   // mcconfig's own way to flash also kills processes by name, so it only builds.
   run(
     output,
@@ -110,13 +112,11 @@ export function flash({ board, port, buildOnly, program = [] }: FlashOptions): v
     manifest,
   );
   const built = ["esp32", TARGETS[board], "release", "xstty"];
+  const project = join(output, "tmp", ...built, `xsProj-${board}`);
+  // mcconfig ignores a failure of ESP-IDF's part of the build, and would leave an older image.
+  run(project, "idf.py", "build");
   say(`the firmware is in ${join(output, "bin", ...built)}`);
   if (buildOnly) return;
-  run(
-    join(output, "tmp", ...built, `xsProj-${board}`),
-    "idf.py",
-    ...(port ? ["-p", port] : []),
-    "flash",
-  );
-  say("flashed. The shell is on the board's USB port, at 115200 baud");
+  run(project, "idf.py", ...(port ? ["-p", port] : []), "flash");
+  say("flashed. The shell is on the board's USB-to-UART port, at 115200 baud");
 }

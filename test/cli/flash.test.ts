@@ -1,0 +1,136 @@
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { packagePath } from "../../host-sim/paths.js";
+import { scratchFolder, xstty } from "../support/cli.js";
+
+/** A machine whose tools only note how they were called. Nothing else is on its PATH. */
+function machine() {
+  const root = scratchFolder();
+  const output = join(root, "cache/xstty/firmware");
+  function put(path: string, text: string) {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), text, { mode: 0o755 });
+    return join(root, path);
+  }
+  const tool = (name: string, status = 0) =>
+    put(`bin/${name}`, `#!/bin/sh\necho "$PWD: ${name} $*" >> "${root}/log"\nexit ${status}\n`);
+  const idf = (major: number, minor: number) =>
+    put(
+      "idf/tools/cmake/version.cmake",
+      `set(IDF_VERSION_MAJOR ${major})\nset(IDF_VERSION_MINOR ${minor})\nset(IDF_VERSION_PATCH 1)\n`,
+    );
+  put("sdk/tools/VERSION", "8.2.3\n");
+  idf(6, 0);
+  tool("mcconfig");
+  tool("idf.py");
+  for (const project of ["nodemcu/esp32", "esp32s3/esp32s3", "esp32c3/esp32c3"]) {
+    const folder = project.replace("/", "/release/xstty/xsProj-");
+    mkdirSync(join(output, "tmp/esp32", folder), { recursive: true });
+  }
+  const env: Record<string, string> = {
+    PATH: join(root, "bin"),
+    MODDABLE: join(root, "sdk"),
+    IDF_PATH: join(root, "idf"),
+    XDG_CACHE_HOME: join(root, "cache"),
+  };
+  async function flash(...args: string[]) {
+    const result = (await xstty(["flash", ...args], "", { env, cwd: root })) as {
+      status: number;
+      stderr: string;
+    };
+    const log = existsSync(join(root, "log")) ? readFileSync(join(root, "log"), "utf8") : "";
+    return { ...result, calls: log.replaceAll(output, "OUT").split("\n").slice(0, -1) };
+  }
+  return { root, output, env, put, tool, idf, flash };
+}
+
+test("with no SDK, it names both parts and says how to get them", async () => {
+  const { env, flash } = machine();
+  delete env.MODDABLE;
+  delete env.IDF_PATH;
+  const { status, stderr, calls } = await flash("--board", "esp32");
+  expect(stderr).toMatch(/Moddable SDK was not found at \$MODDABLE.*ESP-IDF was not found/);
+  expect(stderr).toContain("xs-dev setup --release 8.2.3");
+  expect([status, calls]).toEqual([2, []]);
+});
+
+test("wrong versions are refused by number", async () => {
+  const { put, idf, flash } = machine();
+  put("sdk/tools/VERSION", "5.6.0\n");
+  idf(5, 4);
+  const { status, stderr, calls } = await flash("--board", "esp32");
+  expect(stderr).toContain("is version 5.6.0, not 8.2.3, and ESP-IDF is version 5.4, not 6.0");
+  expect([status, calls]).toEqual([2, []]);
+});
+
+test("a shell that has not sourced ESP-IDF's script is told to", async () => {
+  const { root, flash } = machine();
+  rmSync(join(root, "bin/idf.py"));
+  const { status, stderr, calls } = await flash("--board", "esp32");
+  expect(stderr).toMatch(/idf\.py is not on the PATH[^]*export\.sh/);
+  expect([status, calls]).toEqual([2, []]);
+});
+
+test.each([
+  ["esp32", "nodemcu"],
+  ["esp32s3", "esp32s3"],
+  ["esp32c3", "esp32c3"],
+])("%s is built by mcconfig and written by idf.py", async (board, target) => {
+  const { status, calls } = await machine().flash("--board", board, "--port", "board-port");
+  const project = `OUT/tmp/esp32/${target}/release/xstty/xsProj-${board}`;
+  expect(calls).toEqual([
+    `OUT: mcconfig -m -p esp32/${target} -t build -o OUT OUT/manifest.json`,
+    `${project}: idf.py build`,
+    `${project}: idf.py -p board-port flash`,
+  ]);
+  expect(status).toBe(0);
+});
+
+test("--build-only writes to no board, and says where the firmware is", async () => {
+  const { output, flash } = machine();
+  const { status, stderr, calls } = await flash("--board", "esp32c3", "--build-only");
+  expect(stderr).toContain(join(output, "bin/esp32/esp32c3/release/xstty"));
+  expect(calls.join()).not.toContain("flash");
+  expect(status).toBe(0);
+});
+
+test.each(["mcconfig", "idf.py"])("nothing is written if %s cannot build", async (name) => {
+  const { tool, flash } = machine();
+  tool(name, 1);
+  const { status, stderr, calls } = await flash("--board", "esp32");
+  expect(stderr).toContain(`${name} failed`);
+  expect(stderr).not.toContain("the firmware is in");
+  expect(calls.join()).not.toContain("flash");
+  expect(status).toBe(2);
+});
+
+test("a program becomes one module, with its own imports and without a copy of xstty", async () => {
+  const { output, put, flash } = machine();
+  put("words.ts", 'export const greeting: string = "ahoy";');
+  put(
+    "hello.ts",
+    `import { ECHO } from "xstty";
+     import { greeting } from "./words.js";
+     export default { name: greeting, summary: String(ECHO), run() {} };`,
+  );
+  expect((await flash("--board", "esp32", "--build-only", "--program", "hello.ts")).status).toBe(0);
+  expect(JSON.parse(readFileSync(join(output, "manifest.json"), "utf8"))).toEqual({
+    include: [packagePath("manifest.json")],
+    modules: { "commands/0": "./command-0" },
+  });
+  const code = readFileSync(join(output, "command-0.js"), "utf8");
+  expect(code).toContain("ahoy");
+  expect(code.match(/from ".*"/g)).toEqual(['from "xstty"']);
+});
+
+test.each([
+  ["absent.ts", "there is no such file"],
+  ["broken.ts", "broken.ts:1:"],
+])("%s is refused before the build starts", async (name, message) => {
+  const { put, flash } = machine();
+  put("broken.ts", "export default {;");
+  const { status, stderr, calls } = await flash("--board", "esp32", "--program", name);
+  expect(stderr).toContain(message);
+  expect([status, calls]).toEqual([2, []]);
+});
