@@ -12,8 +12,12 @@ export interface SocketListener {
 /** A TCP connection with Nagle's algorithm off and keep-alive on. Nothing blocks. */
 export interface Socket {
   readonly remoteAddress: string;
+  /** Replaces any earlier listener. What happened before is not told again. */
   listen(listener: SocketListener): void;
-  /** Returns how many bytes, or END_OF_STREAM. What is not read holds the peer back. */
+  /**
+   * Returns how many bytes, or END_OF_STREAM. What is not read holds the peer back. It may be
+   * called until `close`, even after `onFailed`.
+   */
   read(target: Uint8Array): number;
   /** Takes as much of the range as fits. Returns how many bytes. */
   write(source: Uint8Array, start: number, end: number): number;

@@ -60,9 +60,6 @@ const MODEM_LINES: readonly number[] = Object.freeze([TIOCM_CTS, TIOCM_DSR, TIOC
 /** In the order of their bits in a line state, from bit 1. */
 const FAULTS: readonly number[] = Object.freeze([OVERRUN, PARITY_ERROR, FRAMING_ERROR, BREAK]);
 
-/** Bytes that were sent before a change go out under the old settings, unless they are stuck. */
-const DRAIN_PATIENCE_MS = 1000;
-
 export interface ComPortSetup {
   readonly clock: Clock;
   readonly playsEspReset: boolean;
@@ -146,7 +143,7 @@ export class ComPort {
     const before = JSON.stringify(termios);
     edit(termios);
     if (JSON.stringify(termios) === before) return termios;
-    if (drainsFirst) await drainWhileMoving(file, this.setup.clock, DRAIN_PATIENCE_MS);
+    if (drainsFirst) await drainWhileMoving(file, this.setup.clock);
     await file.tcsetattr(F.TCSANOW, termios).catch((error: unknown) => {
       if (!hasCode(error, "EINVAL")) throw error;
     });
@@ -211,7 +208,7 @@ export class ComPort {
   }
 
   private async setBreak(state: number): Promise<number> {
-    if (state === ON) await drainWhileMoving(this.file, this.setup.clock, DRAIN_PATIENCE_MS);
+    if (state === ON) await drainWhileMoving(this.file, this.setup.clock);
     if (state === ON || state === OFF) {
       this.breaking = state === ON;
       await this.file.ioctl(this.breaking ? "TIOCSBRK" : "TIOCCBRK");

@@ -5,6 +5,9 @@ import type { Process } from "../jobs/process.js";
 
 export class ConnectionClosed extends Error {}
 
+/** More than a socket holds, so that counting what is left in one always ends. */
+const MOST_UNREAD = 1 << 17;
+
 class Receive extends Call<number> {
   constructor(
     private readonly connection: Connection,
@@ -32,6 +35,9 @@ export class Connection implements SocketListener {
   private established = false;
   /** Why it can no longer be used. */
   private failure: string | undefined;
+  /** Bytes that the close cost: those for the peer, and those from it. */
+  abandoned = 0;
+  unread = 0;
 
   constructor(
     private readonly socket: Socket,
@@ -102,7 +108,8 @@ export class Connection implements SocketListener {
 
   flush(): void {
     const { outbox, pending } = this;
-    if (pending === 0 || this.suspended || this.failure !== undefined) return;
+    if (this.failure !== undefined) return this.abandon();
+    if (pending === 0 || this.suspended) return;
     const count = this.socket.write(outbox, 0, pending);
     if (count < pending) this.runs.copy(outbox, count, pending, outbox, 0);
     this.pending = pending - count;
@@ -118,9 +125,18 @@ export class Connection implements SocketListener {
   close(reason = "closed"): void {
     if (this.failure !== undefined) return;
     this.failure = reason;
+    this.abandon();
+    for (let count; this.unread < MOST_UNREAD && (count = this.socket.read(this.outbox)) > 0;) {
+      this.unread += count;
+    }
     this.socket.close();
     this.closing.wake();
     this.waiting.wake();
+  }
+
+  private abandon(): void {
+    this.abandoned += this.pending;
+    this.pending = 0;
   }
 
   private until(isDone: () => boolean): Promise<void> {

@@ -1,22 +1,45 @@
+// Flow control can hold a line for ever, so these waits for it have a way out.
 import type { Clock, Timer } from "../../hal/clock.js";
+import { sleep } from "../jobs/call.js";
 import type { TtyFile } from "../tty/file.js";
 
-/** Waits for output to drain, but gives up once none of it has moved for `patienceMs`. */
-export async function drainWhileMoving(
+/** Bytes that were sent before a change go out ahead of it, unless they are stuck for this long. */
+const DRAIN_PATIENCE_MS = 1000;
+const BREAK_MS = 250;
+
+/** Makes a call, and gives it up if no output moves for `patienceMs`. Returns whether it finished. */
+export async function whileMoving(
   file: TtyFile,
   clock: Clock,
   patienceMs: number,
-): Promise<void> {
-  // Closing a file is what cancels a call on it, so the wait gets a file of its own.
+  call: (file: TtyFile) => Promise<unknown>,
+): Promise<boolean> {
+  // Closing a file is what cancels a call on it, so the call gets a file of its own.
   const waiter = file.dup();
   let timer: Timer | undefined;
   const watch = (before: number): void => {
     timer = clock.after(patienceMs, () =>
-      waiter.unsent < before ? watch(waiter.unsent) : void waiter.close(),
+      file.isConnected && waiter.unsent < before ? watch(waiter.unsent) : void waiter.close(),
     );
   };
   watch(waiter.unsent);
-  await waiter.tcdrain().catch(() => undefined);
+  const finished = await call(waiter).then(
+    () => true,
+    () => false,
+  );
   timer?.cancel();
   await waiter.close();
+  return finished;
+}
+
+export function drainWhileMoving(file: TtyFile, clock: Clock): Promise<boolean> {
+  return whileMoving(file, clock, DRAIN_PATIENCE_MS, (waiter) => waiter.tcdrain());
+}
+
+/** Unlike tcsendbreak, this reaches a device that holds output back: the one that most needs it. */
+export async function sendBreak(file: TtyFile, clock: Clock): Promise<void> {
+  await drainWhileMoving(file, clock);
+  await file.ioctl("TIOCSBRK");
+  await sleep(clock, BREAK_MS);
+  await file.ioctl("TIOCCBRK");
 }

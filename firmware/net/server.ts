@@ -13,7 +13,6 @@ import { CHUNK, Session, type Protocol, type SessionSetup } from "./session.js";
 export interface ServerSetup extends SessionSetup {
   readonly modes: Readonly<Termios>;
   readonly allow: readonly string[];
-  readonly takeover: boolean;
   /** DTR and RTS with no client, and when one has just connected. */
   readonly idleLines: number;
   readonly clientLines: number;
@@ -26,6 +25,8 @@ export class ServerCounters {
   unclaimed = 0;
   /** Bytes still in the outbox when their client went. */
   abandoned = 0;
+  /** Bytes that had come from a client, and were still unread when it was cut off. */
+  unread = 0;
 }
 
 const EMPTY_READ_REST_MS = 10;
@@ -78,12 +79,21 @@ export class Server {
       return this.refuse(socket, "your address is not allowed");
     if (!this.file?.isConnected) return this.refuse(socket, "the line is in use at the console");
     if (!session) return void this.serve(socket, protocol, this.file);
-    if (!setup.takeover && (!session.isEnding || this.next)) {
+    const displaces = setup.takeover || session.isStuck;
+    if (!displaces && (!session.isEnding || this.next)) {
       return this.refuse(socket, `the line is in use by ${session.address}`);
     }
     if (this.next) this.refuse(this.next.socket, "another client has taken over");
     this.next = { socket, protocol };
-    if (setup.takeover && !session.isEnding) session.close(`${socket.remoteAddress} took over`);
+    // A socket tells of its failure only once, and its session would wait for ever.
+    socket.listen({
+      onReady: () => undefined,
+      onFailed: () => {
+        this.next = undefined;
+        socket.close();
+      },
+    });
+    if (displaces && !session.isEnding) session.close(`${socket.remoteAddress} took over`);
     else session.hurry();
   }
 
@@ -99,14 +109,15 @@ export class Server {
   }
 
   private async serve(socket: Socket, protocol: Protocol, file: TtyFile): Promise<void> {
-    const session = new Session(socket, protocol, file.dup(), this.setup);
+    const session = new Session(socket, protocol, file.dup(), this.setup, this.tty);
     this.session = session;
     this.counters.connections++;
     this.tty.device.port.setLines(OUTPUT_LINES, this.setup.clientLines);
     for (const piece of this.history?.pieces() ?? []) session.send(piece, piece.length);
 
     this.lastEnding = await session.run();
-    this.counters.abandoned += session.unsent;
+    this.counters.abandoned += session.connection.abandoned;
+    this.counters.unread += session.connection.unread;
     this.session = undefined;
     if (this.file) this.restoreLine();
     const { next } = this;

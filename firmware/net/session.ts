@@ -3,9 +3,10 @@ import type { Clock, Timer } from "../../hal/clock.js";
 import type { Socket } from "../../hal/network.js";
 import { messageOf } from "../termios/errors.js";
 import type { TtyFile } from "../tty/file.js";
+import type { Tty } from "../tty/tty.js";
 import { ComPort } from "./com-port.js";
 import { Connection } from "./connection.js";
-import { drainWhileMoving } from "./drain.js";
+import { sendBreak } from "./drain.js";
 import * as T from "./telnet-codes.js";
 import { Telnet, type TelnetHandler } from "./telnet.js";
 
@@ -14,18 +15,32 @@ export const CHUNK = 256;
 const ROOM_FOR_DATA = 2 * CHUNK + 256;
 const ROOM_FOR_ANSWERS = 2 * CHUNK + 64;
 const OUTBOX = ROOM_FOR_DATA + CHUNK;
-/** A client that has finished sending may still be listening for the device's answer. */
-const LINGER_MS = 200;
+/** A client that has finished sending hears the device's answer, until it pauses for this long. */
+const LINGER_MS = 500;
+/** Progress is looked at this often, so that the data path need not keep time. */
+const CHECK_MS = 1000;
 
 export type Protocol = "tcp" | "rfc2217";
 
 export interface SessionSetup {
   readonly clock: Clock;
   readonly runs: ByteRuns;
-  /** How long a client may take no data, or a line no output once its client has gone. */
+  /** How long a client may take no data, or the line no output, before it counts as stuck. */
   readonly timeoutMs: number;
+  readonly takeover: boolean;
   readonly playsEspReset: boolean;
   readonly replayBytes: number;
+}
+
+/** For how long bytes have waited with none moving. */
+class Stall {
+  ms = 0;
+  private position: number | undefined;
+
+  check(waiting: boolean, position: number): void {
+    this.ms = waiting && position === this.position ? this.ms + CHECK_MS : 0;
+    this.position = waiting ? position : undefined;
+  }
 }
 
 /** One client's use of the line. */
@@ -33,19 +48,25 @@ export class Session implements TelnetHandler {
   readonly address: string;
   /** The client has finished sending, so a newcomer should wait its turn rather than be refused. */
   isEnding = false;
-  private readonly connection: Connection;
+  readonly connection: Connection;
   private readonly telnet: Telnet | undefined;
   private comPort: ComPort | undefined;
   private watchdog: Timer | undefined;
   private linger: Timer | undefined;
   private hasRival = false;
+  /** Outlives the connection, so that what the line has accepted still goes out. */
+  private readonly drainer: TtyFile;
+  private readonly clientStall = new Stall();
+  private readonly lineStall = new Stall();
 
   constructor(
     socket: Socket,
     protocol: Protocol,
     private readonly file: TtyFile,
     private readonly setup: SessionSetup,
+    private readonly tty: Tty,
   ) {
+    this.drainer = file.dup();
     this.address = socket.remoteAddress;
     this.connection = new Connection(socket, setup.runs, OUTBOX + 2 * setup.replayBytes);
     if (protocol === "tcp") return;
@@ -63,9 +84,9 @@ export class Session implements TelnetHandler {
     telnet.remote.request(T.COM_PORT);
   }
 
-  /** Bytes for the client that its socket has not taken. */
-  get unsent(): number {
-    return this.connection.pending;
+  /** A client's goodbye waits behind its data, so on a line that takes none it may be long gone. */
+  get isStuck(): boolean {
+    return this.lineStall.ms >= this.setup.timeoutMs;
   }
 
   hasRoom(): boolean {
@@ -79,36 +100,38 @@ export class Session implements TelnetHandler {
 
   send(data: Uint8Array, count: number): void {
     const { connection, telnet } = this;
+    // Answers to a client that has suspended us can have used the room that was kept for this.
+    if (connection.pending > 0 && connection.room < 2 * count) connection.close("too much to send");
     if (telnet) {
       telnet.sendData(data, 0, count);
     } else {
       connection.putRun(data, 0, count);
       connection.flush();
     }
-    if (connection.pending > 0) this.watchClient();
   }
 
   /** Carries the client's bytes to the line. Resolves to why the session ended. */
   async run(): Promise<string> {
-    const { connection, file, setup } = this;
+    const { connection, file, drainer } = this;
     // Closing the file is what frees a write that waits for the line.
     const closed = connection.whenClosed().catch(async (error: unknown) => {
       await file.close();
       return messageOf(error);
     });
+    this.watch();
+    await this.receive().catch((error: unknown) => connection.close(messageOf(error)));
+    this.isEnding = true;
     try {
-      await this.receive();
-      this.isEnding = true;
-      await drainWhileMoving(file, setup.clock, setup.timeoutMs);
-      this.linger = setup.clock.after(this.hasRival ? 0 : LINGER_MS, () =>
-        this.close("the client left"),
-      );
-    } catch (error) {
-      this.close(messageOf(error));
+      await drainer.ioctl("TIOCCBRK");
+      await drainer.tcdrain();
+    } catch {
+      // The session has been closed, or the line has hung up.
     }
+    this.lingerWhileAnswered();
     const reason = await closed;
     this.watchdog?.cancel();
     this.linger?.cancel();
+    await drainer.close();
     return reason ?? "";
   }
 
@@ -118,8 +141,10 @@ export class Session implements TelnetHandler {
     if (this.linger) this.close("the client left");
   }
 
+  /** Ends at once, without waiting for the line. */
   close(reason: string): void {
     this.connection.close(reason);
+    void this.drainer.close();
   }
 
   onData(data: Uint8Array): Promise<unknown> {
@@ -127,7 +152,7 @@ export class Session implements TelnetHandler {
   }
 
   async onCommand(command: number): Promise<void> {
-    if (command === T.BRK) await this.file.tcsendbreak();
+    if (command === T.BRK) await sendBreak(this.file, this.setup.clock);
   }
 
   async onOptionChange(side: "local" | "remote", option: number): Promise<void> {
@@ -139,7 +164,6 @@ export class Session implements TelnetHandler {
     // Some clients send commands without waiting for the option to be agreed.
     if (option !== T.COM_PORT || !this.telnet) return;
     await (await this.startComPort(this.telnet)).receive(parameters);
-    if (this.connection.pending > 0) this.watchClient();
   }
 
   private async startComPort(telnet: Telnet): Promise<ComPort> {
@@ -158,15 +182,24 @@ export class Session implements TelnetHandler {
     }
   }
 
-  /** Evicts a client that has stopped reading, unless it has asked for the pause. */
-  private watchClient(): void {
-    const { connection, setup } = this;
+  private lingerWhileAnswered(): void {
+    const { connection, hasRival } = this;
     const { sent } = connection;
-    this.watchdog ??= setup.clock.after(setup.timeoutMs / 2, () => {
-      this.watchdog = undefined;
-      if (connection.pending === 0) return;
-      if (connection.sent !== sent || connection.isSuspended) this.watchClient();
-      else this.close("the client stopped reading");
-    });
+    this.linger = this.setup.clock.after(hasRival ? 0 : LINGER_MS, () =>
+      hasRival || connection.sent === sent
+        ? this.close("the client left")
+        : this.lingerWhileAnswered(),
+    );
+  }
+
+  private watch(): void {
+    const { connection, clientStall, lineStall, setup } = this;
+    const { written, outputQueued } = this.tty.stats();
+    clientStall.check(connection.pending > 0 && !connection.isSuspended, connection.sent);
+    lineStall.check(outputQueued > 0, written - outputQueued);
+    if (clientStall.ms >= setup.timeoutMs) connection.close("the client stopped reading");
+    const patienceMs = this.hasRival && setup.takeover ? CHECK_MS : setup.timeoutMs;
+    if (this.isEnding && lineStall.ms >= patienceMs) this.close("the line took no more output");
+    this.watchdog = setup.clock.after(CHECK_MS, () => this.watch());
   }
 }

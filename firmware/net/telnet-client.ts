@@ -13,9 +13,11 @@ import { Telnet, type TelnetHandler } from "./telnet.js";
 
 export const ESCAPE_KEY = 0x1d;
 const CHUNK = 128;
-/** The longest answer is a list of special characters, escaped. */
-const ROOM_FOR_COMMANDS = 560;
-export const CLIENT_OUTBOX = ROOM_FOR_COMMANDS + 2 * CHUNK;
+/** Each byte can become two, and so can the newline of a line. */
+const ROOM_FOR_TYPING = 2 * CHUNK + 4;
+/** The longest answer is a list of special characters, escaped, and typing may get in before it. */
+const ROOM_FOR_COMMANDS = 360 + ROOM_FOR_TYPING;
+export const CLIENT_OUTBOX = ROOM_FOR_COMMANDS + CHUNK;
 
 const TTYPE_IS = 0;
 const TTYPE_SEND = 1;
@@ -35,12 +37,16 @@ export class TelnetClient implements TelnetHandler {
   private readonly original: Termios;
   /** The user has left the session for a moment, and has the original modes. */
   private away = false;
+  /** What came in the same read as the escape key, after it. */
+  private typedAhead: number[] = [];
+  private reportedSize = "";
 
   constructor(
     private readonly connection: Connection,
     private readonly tty: TtyFile,
     private readonly process: Process,
     private readonly terminalType: string,
+    private readonly timeoutMs: number,
   ) {
     this.original = tty.tcgetattr();
     this.telnet = new Telnet(connection, {
@@ -82,8 +88,9 @@ export class TelnetClient implements TelnetHandler {
       if (!tty.isConnected) return "hangup";
       const escape = buffer.subarray(0, count).indexOf(ESCAPE_KEY);
       const typed = buffer.subarray(0, escape < 0 ? count : escape);
-      // Each byte can become two, and so can the newline of a line.
-      await connection.whenRoom(2 * CHUNK + 4);
+      if (escape >= 0) this.typedAhead = [...buffer.subarray(escape + 1, count)];
+      if (escape === 0) return "escape";
+      while (connection.room < ROOM_FOR_TYPING) await this.waitForRoom();
       if (count === 0) this.sendEndOfFile();
       else this.sendTyped(typed);
       if (escape >= 0) return "escape";
@@ -97,6 +104,9 @@ export class TelnetClient implements TelnetHandler {
       this.process.signal(signal, away ? "default" : () => this.sendSignal(signal));
     }
     await this.tty.tcsetattr(F.TCSANOW, away ? this.original : this.agreedModes());
+    for (const byte of this.typedAhead.splice(0)) await this.tty.ioctl("TIOCSTI", byte);
+    // A stopped job hears nothing of a new window size.
+    if (!away) this.sendWindowSize();
   }
 
   /** A key that is pressed while the server takes nothing is not worth waiting for. */
@@ -122,8 +132,11 @@ export class TelnetClient implements TelnetHandler {
     // None of a server's commands asks anything of a terminal.
   }
 
-  onOptionChange(side: "local" | "remote", option: number): Promise<void> {
-    if (side === "local" && option === T.NAWS) this.sendWindowSize();
+  onOptionChange(_side: "local" | "remote", option: number): Promise<void> {
+    if (option === T.NAWS) {
+      this.reportedSize = "";
+      this.sendWindowSize();
+    }
     if (option === T.LINEMODE && this.telnet.local.isOn(option)) this.linemode.start();
     return this.followAgreement();
   }
@@ -141,8 +154,18 @@ export class TelnetClient implements TelnetHandler {
     }
   }
 
+  /** The escape key cannot be read meanwhile, so the wait must end. */
+  private async waitForRoom(): Promise<void> {
+    const { connection, process } = this;
+    const timer = process.table.clock.after(this.timeoutMs, () => {
+      if (connection.room < ROOM_FOR_TYPING) connection.close("the other side stopped reading");
+    });
+    await connection.whenRoom(ROOM_FOR_TYPING).finally(() => timer.cancel());
+  }
+
+  /** At once: while a slow terminal drained its prompt, a password would still be echoed. */
   private async followAgreement(): Promise<void> {
-    if (!this.away) await this.tty.tcsetattr(F.TCSADRAIN, this.agreedModes());
+    if (!this.away) await this.tty.tcsetattr(F.TCSANOW, this.agreedModes());
   }
 
   /** Without LINEMODE, a server that suppresses go-ahead wants each character as it is typed. */
@@ -158,6 +181,7 @@ export class TelnetClient implements TelnetHandler {
     const edits = (mode & EDIT) !== 0;
     const echoes = !this.telnet.remote.isOn(T.ECHO);
     if (this.telnet.local.isOn(T.LINEMODE)) termios.c_cc = this.linemode.characters.slice();
+    for (const place of [F.VSTART, F.VSTOP]) termios.c_cc[place] = this.original.c_cc[place];
     termios.c_cc[F.VEOL] = ESCAPE_KEY;
     termios.c_cc[F.VDSUSP] = F._POSIX_VDISABLE;
     termios.c_cc[F.VMIN] = 1;
@@ -181,14 +205,18 @@ export class TelnetClient implements TelnetHandler {
   }
 
   private sendEndOfFile(): void {
-    const { c_cc } = this.original;
-    if (this.telnet.local.isOn(T.LINEMODE)) this.telnet.sendCommand(T.EOF);
+    const { c_cc } = this.tty.tcgetattr();
+    const isTrapped = this.telnet.local.isOn(T.LINEMODE) && this.mode() & TRAPSIG;
+    if (isTrapped) this.telnet.sendCommand(T.EOF);
     else if (c_cc[F.VEOF] !== F._POSIX_VDISABLE) this.sendTyped(Uint8Array.of(c_cc[F.VEOF]));
   }
 
   private sendWindowSize(): void {
     if (!this.telnet.local.isOn(T.NAWS) || this.connection.room < 16) return;
     const { ws_col, ws_row } = this.tty.tcgetwinsize();
+    const size = `${ws_col} ${ws_row}`;
+    if (size === this.reportedSize) return;
+    this.reportedSize = size;
     this.telnet.sendSubnegotiation(T.NAWS, [
       ws_col >> 8,
       ws_col & 0xff,

@@ -71,12 +71,19 @@ export class Telnet {
   /** Reads until the peer has finished sending. */
   async receive(buffer: Uint8Array, handler: TelnetHandler): Promise<void> {
     const { connection, decoder } = this;
-    for (let count; (count = await connection.read(buffer)) > 0;) {
-      for (let at = 0; at < count;) {
-        at = decoder.decode(buffer, at, count);
-        if (decoder.dataLength > 0) await handler.onData(buffer.subarray(0, decoder.dataLength));
-        if (decoder.command !== NO_COMMAND) await this.dispatch(decoder.command, handler);
+    let count = 0;
+    let at = 0;
+    try {
+      while ((count = await connection.read(buffer)) > 0) {
+        for (at = 0; at < count;) {
+          at = decoder.decode(buffer, at, count);
+          if (decoder.dataLength > 0) await handler.onData(buffer.subarray(0, decoder.dataLength));
+          if (decoder.command !== NO_COMMAND) await this.dispatch(decoder.command, handler);
+        }
       }
+    } catch (error) {
+      connection.unread += count - at;
+      throw error;
     }
   }
 
@@ -85,7 +92,7 @@ export class Telnet {
     // A suspended outbox empties only after a command that is still to be read.
     if (!connection.isSuspended) await connection.whenRoom(this.setup.roomForCommands);
     if (command === OVERLONG) {
-      connection.close(`a Telnet subnegotiation is longer than ${MAX_SUBNEGOTIATION} bytes`);
+      throw new Error(`a Telnet subnegotiation is longer than ${MAX_SUBNEGOTIATION} bytes`);
     } else if (command === SB) {
       const bytes = decoder.subnegotiation();
       if (bytes.length > 0) await handler.onSubnegotiation(bytes[0], bytes.subarray(1));

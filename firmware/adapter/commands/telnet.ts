@@ -43,7 +43,8 @@ export const telnet = Object.freeze<Command<Adapter>>({
     const { args, host, tty, process, print } = context;
     const connection = await dial(context, CLIENT_OUTBOX, TELNET_PORT);
     await print(`Connected to ${visible(args[0])}. The escape key is ^].\n`);
-    const client = new TelnetClient(connection, tty, process, host.active.term);
+    const { term, timeout } = host.active;
+    const client = new TelnetClient(connection, tty, process, term, Number(timeout) * 1000);
     await client.start(Number(args[1] ?? TELNET_PORT) === Number(TELNET_PORT));
     const ending = await Promise.race([
       converse(context, client),

@@ -1,0 +1,252 @@
+// The whole adapter on the virtual clock. In a string here, each character is one byte.
+import { FarEnd, SimUart, VirtualClock } from "xstty/sim";
+import { Adapter } from "../../firmware/adapter/adapter.js";
+import { portableByteRuns } from "../../hal/byte-runs.js";
+import { END_OF_STREAM } from "../../hal/network.js";
+import { fromLatin1, toLatin1 } from "../../host-sim/hal/latin1.js";
+import { LoopbackPlug } from "../../host-sim/hal/loopback-plug.js";
+import { simBoard } from "../../host-sim/hal/sim-board.js";
+
+export const bytes = (...values) => toLatin1(values);
+export const ALL_BYTES = bytes(...Array(256).keys());
+/** Printable text in which a gap or a repeat shows. */
+export const counting = (length) =>
+  Array.from({ length: length / 5 + 1 }, (_, at) => String(at).padStart(5))
+    .join("")
+    .slice(0, length);
+
+export const escaped = (data) => data.replaceAll("\xff", "\xff\xff");
+export const [WILL, WONT, DO, DONT] = [251, 252, 253, 254].map(
+  (verb) => (option) => bytes(255, verb, option),
+);
+export const sub = (...values) => `\xff\xfa${escaped(bytes(...values))}\xff\xf0`;
+export const comPort = (...values) => sub(44, ...values);
+
+/** The other end of a TCP connection, with `socket` for the firmware. */
+export class Peer {
+  /** Sent, and not yet read by the firmware. */
+  unread = "";
+  closed = false;
+  #received = "";
+  #window = Infinity;
+  #ended = false;
+  #listener;
+
+  constructor(clock, remoteAddress) {
+    this.clock = clock;
+    this.socket = {
+      remoteAddress,
+      listen: (listener) => void (this.#listener = listener),
+      read: (target) => {
+        if (this.unread === "") return this.#ended ? END_OF_STREAM : 0;
+        const piece = fromLatin1(this.unread.slice(0, target.length));
+        target.set(piece);
+        this.unread = this.unread.slice(piece.length);
+        return piece.length;
+      },
+      write: (source, start, end) => {
+        if (this.closed) throw new Error("a write after close");
+        const count = Math.min(end - start, this.#window);
+        this.#window -= count;
+        this.#received += toLatin1(source.subarray(start, start + count));
+        return count;
+      },
+      close: () => void (this.closed = true),
+    };
+  }
+
+  #tell(event = (listener) => listener.onReady()) {
+    this.clock.after(0, () => !this.closed && this.#listener && event(this.#listener));
+  }
+
+  send(data) {
+    this.unread += data;
+    this.#tell();
+  }
+
+  /** How many more bytes this end takes. */
+  allow(count) {
+    this.#window = count;
+    this.#tell();
+  }
+
+  end() {
+    this.#ended = true;
+    this.#tell();
+  }
+
+  fail(reason = "connection reset") {
+    this.#window = 0;
+    this.#tell((listener) => listener.onFailed(reason));
+  }
+
+  take() {
+    const text = this.#received;
+    this.#received = "";
+    return text;
+  }
+
+  /** Sends, lets time pass, and returns what came. */
+  async ask(data, ms = 0) {
+    this.send(data);
+    await this.clock.advance(ms);
+    return this.take();
+  }
+}
+
+export class MemoryNetwork {
+  listeners = new Map();
+  /** The connections that the firmware has asked for. */
+  dialled = [];
+  /** Why the next ones fail. */
+  failure;
+
+  constructor(clock) {
+    this.clock = clock;
+  }
+
+  connect(host, port) {
+    const peer = Object.assign(new Peer(this.clock, host), { host, port });
+    this.dialled.push(peer);
+    if (this.failure) peer.fail(this.failure);
+    else peer.send("");
+    return peer.socket;
+  }
+
+  async listen(port, onConnection) {
+    if (this.failure) throw new Error(this.failure);
+    this.listeners.set(port, onConnection);
+    return { close: () => this.listeners.delete(port) };
+  }
+}
+
+export class PowerCut extends Error {}
+
+export class MemoryStore {
+  /** The steps until the power goes. Erasing a key is one, and so is each character. */
+  power = Infinity;
+  onWrite;
+
+  constructor(texts = {}) {
+    this.texts = { ...texts };
+  }
+
+  read(key) {
+    return this.texts[key];
+  }
+
+  async write(key, text) {
+    await this.remove(key);
+    this.onWrite?.();
+    if (this.power-- <= 0) throw new PowerCut();
+    this.texts[key] = text.slice(0, this.power);
+    if ((this.power -= text.length) < 0) throw new PowerCut();
+  }
+
+  async remove(key) {
+    if (this.power-- <= 0) throw new PowerCut();
+    delete this.texts[key];
+  }
+}
+
+/** The test plays the access point, through `listener`. */
+export class ManualWifi {
+  joins = [];
+  listener;
+  announced;
+
+  join(ssid, password, listener) {
+    this.joins.push([ssid, password]);
+    this.listener = listener;
+  }
+
+  leave() {
+    this.listener = undefined;
+  }
+
+  announce(hostName, services) {
+    this.announced = { hostName, services };
+    return { close: () => (this.announced = undefined) };
+  }
+}
+
+/** `plug` lists the cut wires of a loopback plug. The wires take no time unless they are `timed`. */
+export async function bootAdapter(settings = {}, options = {}) {
+  const { timed = false, farEnd = {}, plug, store = new MemoryStore(), networkFailure } = options;
+  const clock = new VirtualClock();
+  const port = new SimUart({ clock, instant: !timed });
+  const usbPort = new SimUart({ clock, instant: true });
+  const far = plug ? new LoopbackPlug(port) : new FarEnd(port, farEnd);
+  for (const wire of plug ?? []) far.cut(wire);
+  const usb = new FarEnd(usbPort);
+  const network = Object.assign(new MemoryNetwork(clock), { failure: networkFailure });
+  const rig = { clock, port, far, usb, network, store, wifi: new ManualWifi(), restarts: 0 };
+  const board = simBoard({
+    clock,
+    runs: portableByteRuns,
+    store,
+    network,
+    memory: () => ({ heap: 1234 }),
+    restart: () => rig.restarts++,
+    line: port,
+    console: usbPort,
+  });
+  const adapter = new Adapter({ ...board, wifi: rig.wifi }, { overrides: settings });
+  await clock.advance(timed ? 200 : 0);
+
+  const typeOn =
+    (end) =>
+    async (text, ms = 0) => {
+      end.send(text);
+      await clock.advance(ms);
+      return end.take();
+    };
+  return Object.assign(rig, {
+    adapter,
+    greeting: usb.take(),
+    wait: (ms = 0) => clock.advance(ms),
+    /** These two return what the terminal then shows. */
+    onLine: typeOn(far),
+    onConsole: typeOn(usb),
+    /** What a command on the console prints, with plain newlines. */
+    async run(command, ms = 0) {
+      const shown = await typeOn(usb)(`${command}\r`, ms);
+      return shown
+        .slice(shown.indexOf("\n") + 1)
+        .replaceAll("\r\n", "\n")
+        .replace(/xstty\$ $/, "");
+    },
+  });
+}
+
+const PORTS = { tcp: 4000, rfc2217: 2217 };
+
+export async function bootServer(settings = {}, options = {}) {
+  const rig = await bootAdapter(
+    { role: "server", tcp: "4000", rfc2217: "2217", ...settings },
+    options,
+  );
+  async function connect(protocol = "tcp", address = "192.168.1.2") {
+    const peer = new Peer(rig.clock, address);
+    rig.network.listeners.get(PORTS[protocol])(peer.socket);
+    await rig.wait();
+    return peer;
+  }
+  return Object.assign(rig, {
+    server: rig.adapter.server,
+    connect,
+    /** A client that has agreed to BINARY and RFC 2217. */
+    async negotiated() {
+      const peer = await connect("rfc2217");
+      await peer.ask(DO(0) + WILL(0) + DO(1) + DO(3) + WILL(44));
+      return peer;
+    },
+    /** Bytes from the line that a counter says were lost. */
+    lostInput() {
+      const { overruns, inputDropped, inputFlushed } = rig.adapter.line.stats();
+      const { unclaimed, abandoned } = rig.adapter.server.counters;
+      return overruns + inputDropped + inputFlushed + unclaimed + abandoned;
+    },
+    lostOutput: () => rig.adapter.line.stats().outputFlushed + rig.adapter.server.counters.unread,
+  });
+}
