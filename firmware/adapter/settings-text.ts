@@ -15,6 +15,12 @@ const LAST_LINE = "# end of settings\n";
 /** The most that the ESP32's storage takes in one string. */
 const MAX_LENGTH = 4000;
 
+function checkLength(text: string): string {
+  if (text.length <= MAX_LENGTH) return text;
+  throw new Error(`the settings are longer than ${MAX_LENGTH} characters`);
+}
+
+/** Throws rather than make a text that could not be read back. */
 export function settingsToText(settings: Settings): string {
   const lines = SETTING_NAMES.filter((name) => settings[name] !== DEFAULT_SETTINGS[name]).map(
     (name) => {
@@ -23,7 +29,7 @@ export function settingsToText(settings: Settings): string {
       return `${name} ${isPlain ? value : JSON.stringify(value)}\n`;
     },
   );
-  return `version ${VERSION}\n${lines.join("")}${LAST_LINE}`;
+  return checkLength(`version ${VERSION}\n${lines.join("")}${LAST_LINE}`);
 }
 
 /** Whether a text that `settingsToText` made was written to its end. */
@@ -42,7 +48,7 @@ function unquote(value: string): string {
 
 /** Throws, naming the line and the cause. */
 export function settingsFromText(text: string, board: PinRules): Settings {
-  if (text.length > MAX_LENGTH) throw new Error(`they are longer than ${MAX_LENGTH} characters`);
+  checkLength(text);
   const changes: Partial<Record<SettingName, string>> = {};
   const lineOf: Partial<Record<SettingName, number>> = {};
   let hasVersion = false;

@@ -86,7 +86,12 @@ export const DEFINITIONS = deepFreeze({
     },
   },
   "second-client": choice("what a second client does", "refuse", "takeover"),
-  timeout: number("seconds until a client that reads nothing is dropped", 30, 1, 86400),
+  timeout: number(
+    "seconds until a peer or a line that takes nothing counts as stuck",
+    30,
+    1,
+    86400,
+  ),
   replay: number("bytes of recent output sent to a new client", 0, 0, 2048),
   "esp-reset": choice("play esptool's reset sequence locally", "off", "on"),
   "idle-lines": lines("which of DTR and RTS are up with no client"),
@@ -119,7 +124,8 @@ export const DEFAULT_SETTINGS = Object.freeze(
 export function settingNamed(text: string): SettingName {
   const name = SETTING_NAMES.find((candidate) => candidate === text);
   if (name) return name;
-  throw new Error(`unknown setting "${visible(text)}"`);
+  // What follows a mistaken separator may be the password.
+  throw new Error(`unknown setting "${visible(text.replace(/([=:])[\s\S]+/, "$1..."))}"`);
 }
 
 /** An error that is about one setting, and starts with its name. */

@@ -1,5 +1,7 @@
+import type { Clock } from "../../../hal/clock.js";
+import { drainWhileMoving, sendBreak, whileMoving } from "../../net/drain.js";
 import { CR, NL } from "../../termios/ascii.js";
-import { TCSADRAIN } from "../../termios/flags.js";
+import { TCOFLUSH, TCSADRAIN, TCSANOW } from "../../termios/flags.js";
 import { cfmakeraw } from "../../termios/termios.js";
 import type { TtyFile } from "../../tty/file.js";
 import type { Command } from "../../shell/command.js";
@@ -14,18 +16,34 @@ async function copy(from: TtyFile, to: TtyFile): Promise<void> {
   for (let count; (count = await from.read(buffer)) > 0;) await to.write(buffer.subarray(0, count));
 }
 
+/** The escape cannot be read while this waits, so output that is stuck has to go. It is counted. */
+async function send(
+  line: TtyFile,
+  bytes: number[],
+  clock: Clock,
+  timeoutMs: number,
+): Promise<void> {
+  const write = (file: TtyFile): Promise<number> => file.write(Uint8Array.from(bytes));
+  if (!(await whileMoving(line, clock, timeoutMs, write))) await line.tcflush(TCOFLUSH);
+}
+
 /** As in cu, a tilde at the start of a line is an escape. */
-async function copyTyping(keyboard: TtyFile, line: TtyFile): Promise<void> {
+async function copyTyping(
+  keyboard: TtyFile,
+  line: TtyFile,
+  clock: Clock,
+  timeoutMs: number,
+): Promise<void> {
   const buffer = new Uint8Array(64);
   let state: "start" | "middle" | "tilde" = "start";
   for (let count; (count = await keyboard.read(buffer)) > 0;) {
     const out: number[] = [];
-    const flush = (): Promise<number> => line.write(Uint8Array.from(out.splice(0)));
+    const flush = (): Promise<void> => send(line, out.splice(0), clock, timeoutMs);
     for (const byte of buffer.subarray(0, count)) {
       if (state === "tilde" && (byte === LEAVE || byte === SEND_BREAK)) {
         await flush();
         if (byte === LEAVE) return;
-        await line.tcsendbreak();
+        await sendBreak(line, clock);
         state = "start";
       } else if (state === "start" && byte === TILDE) {
         state = "tilde";
@@ -45,13 +63,18 @@ export const connect = Object.freeze<Command<Adapter>>({
   summary: "join this console to the serial line",
   async run({ args, host, tty, process, print }) {
     const line = await host.borrowLine(process);
-    await line.stty(args);
+    const { clock } = host.board;
+    await line.stty(args, TCSANOW);
     await print("Connected. At the start of a line, ~. leaves and ~# sends a break.\n");
     const modes = tty.tcgetattr();
     const raw = tty.tcgetattr();
     cfmakeraw(raw);
     await tty.tcsetattr(TCSADRAIN, raw);
-    await Promise.race([copy(line, tty), copyTyping(tty, line)]);
+    await Promise.race([
+      copy(line, tty),
+      copyTyping(tty, line, clock, Number(host.active.timeout) * 1000),
+    ]);
+    if (line.isConnected && !(await drainWhileMoving(line, clock))) await line.tcflush(TCOFLUSH);
     await line.close();
     await tty.tcsetattr(TCSADRAIN, modes);
     await print("\nDisconnected.\n");

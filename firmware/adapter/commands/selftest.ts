@@ -104,7 +104,8 @@ export const selftest = Object.freeze<Command<Adapter>>({
       if (problem) failures++;
       return print(`${name.padEnd(38)}${problem ? `FAILED: ${problem}` : "ok"}\n`);
     };
-    // Whatever the line's last user sent is still on its way round the plug.
+    // Whatever the line's last user sent is still on its way round the plug, or waits for a cut CTS.
+    await line.stty(BASE, TCSANOW);
     await line.tcdrain();
     await process.sleep(SETTLE_MS);
 
@@ -117,7 +118,9 @@ export const selftest = Object.freeze<Command<Adapter>>({
         await report(name, await checkWire(line, process, wire));
       else await print(`${name.padEnd(38)}skipped: no pin is set\n`);
     }
-    await print(failures === 0 ? "selftest passed\n" : `selftest failed ${failures} checks\n`);
+    await print(
+      failures === 0 ? "selftest passed\n" : `selftest failed ${failures} of its checks\n`,
+    );
     return failures === 0 ? 0 : 1;
   },
 });

@@ -27,7 +27,7 @@ export const stats = Object.freeze<Command<Adapter>>({
     }
     if (server) {
       await print(
-        `\nserver: ${server.client === undefined ? "no client" : server.client}\n${rows(server.counters)}`,
+        `\nserver: ${server.client === undefined ? "no client" : visible(server.client)}\n${rows(server.counters)}`,
       );
       if (server.lastEnding) await print(`the last session ended: ${visible(server.lastEnding)}\n`);
     }

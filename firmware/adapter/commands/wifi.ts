@@ -10,8 +10,9 @@ async function askPassword({ tty, print }: CommandContext): Promise<string> {
   await print("Password (none for an open network): ");
   await tty.tcdrain();
   // An empty line that beat the prompt is the LF of a terminal that ends lines with CR LF.
-  if ((await tty.ioctl("FIONREAD")) === 1) await tty.readLine();
-  const password = await tty.readLine();
+  const isEarly = (await tty.ioctl("FIONREAD")) > 0;
+  let password = await tty.readLine();
+  if (isEarly && password === "") password = await tty.readLine();
   await tty.tcsetattr(TCSANOW, modes);
   await print("\n");
   if (password === undefined) throw new Error("no password was given");

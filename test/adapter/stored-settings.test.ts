@@ -1,0 +1,112 @@
+import { readFileSync } from "node:fs";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { SavedSettings } from "../../firmware/adapter/saved-settings.js";
+import { settingsFromText, settingsToText } from "../../firmware/adapter/settings-text.js";
+import {
+  changeSettings,
+  DEFAULT_SETTINGS,
+  SETTING_NAMES,
+} from "../../firmware/adapter/settings.js";
+import { MemoryStore, PowerCut } from "../support/adapter.js";
+
+const BOARD = { defaultPins: { tx: { gpio: 1 }, rx: { gpio: 2 } }, checkPins: () => undefined };
+const VERSION_1 = readFileSync(new URL("fixtures/settings-v1.txt", import.meta.url), "utf8");
+const withChanges = (changes) => changeSettings(DEFAULT_SETTINGS, changes, BOARD);
+const [OLD, NEW, NEWER] = ["1111", "2222", "3333"].map((tcp) => withChanges({ tcp }));
+
+function boot(texts) {
+  const store = new MemoryStore(texts);
+  const saved = new SavedSettings(store, BOARD);
+  return { store, saved, settings: saved.load() };
+}
+
+/** What the store holds after a power cut at each step of a save, and last after none. */
+async function everyCut(texts, settings) {
+  const outcomes = [];
+  for (let power = 0, isCut = true; isCut; power++) {
+    const { store, saved } = boot(texts);
+    store.power = power;
+    isCut = await saved.save(settings).catch((error) => error instanceof PowerCut);
+    outcomes.push(store.texts);
+  }
+  return outcomes;
+}
+
+test("version 1 is read, and written, as it always was", () => {
+  const settings = settingsFromText(VERSION_1, BOARD);
+  expect(settings).toMatchObject({
+    tcp: "4000",
+    "wifi-ssid": "Café",
+    "wifi-password": " not a real one ",
+  });
+  expect(settingsToText(settings)).toBe(VERSION_1);
+});
+
+test.each([
+  ["nothing", {}],
+  ["settings", { settings: settingsToText(OLD) }],
+  ["rubbish", { settings: "rubbish" }],
+])(
+  "over %s, a cut anywhere in a save, and in the next, leaves the old or the new",
+  async (_, start) => {
+    const check = (before, texts, wanted) => {
+      const { settings, saved } = boot(texts);
+      expect([before.settings.tcp, wanted.tcp]).toContain(settings.tcp);
+      expect([undefined, before.saved.problem]).toContain(saved.problem);
+      if (start.settings === "rubbish") expect(Object.values(texts)).toContain("rubbish");
+    };
+    const cuts = await everyCut(start, NEW);
+    expect(cuts.length).toBeGreaterThan(2 * settingsToText(NEW).length);
+    for (const first of cuts) {
+      check(boot(start), first, NEW);
+      const before = boot(first);
+      const again = await everyCut(first, NEWER);
+      for (const second of again) check(before, second, NEWER);
+      expect(boot(again.at(-1)).settings).toEqual(NEWER);
+    }
+  },
+);
+
+test("two saves at once leave the later", async () => {
+  const { store, saved } = boot({});
+  await Promise.all([saved.save(NEW), saved.save(NEWER)]);
+  expect(store.texts).toEqual({ settings: settingsToText(NEWER) });
+});
+
+test("settings too long to be read back are not saved", async () => {
+  const padding = "\v".repeat(290);
+  const huge = withChanges({ stty: padding, pins: padding, allow: `any${padding}` });
+  const { store, saved } = boot({});
+  await expect(saved.save(huge)).rejects.toThrow("longer than 4000");
+  expect(store.texts).toEqual({});
+});
+
+const anyText = (limits) =>
+  fc.oneof(...["binary", "binary-ascii"].map((unit) => fc.string({ unit, ...limits })));
+
+test("any network name and password survive the stored form", () => {
+  const pair = [anyText({ maxLength: 8 }), anyText({ minLength: 8, maxLength: 15 })];
+  fc.assert(
+    fc.property(...pair, (ssid, password) => {
+      const settings = withChanges({ "wifi-ssid": ssid, "wifi-password": password });
+      expect(settingsFromText(settingsToText(settings), BOARD)).toEqual(settings);
+    }),
+  );
+});
+
+test("any text is either valid settings, or refused with its line in harmless words", () => {
+  const word = fc.oneof(anyText({}), fc.constantFrom(...SETTING_NAMES, ...VERSION_1.split(/\s/)));
+  const line = fc.oneof(
+    fc.constantFrom(...VERSION_1.split("\n")),
+    fc.tuple(fc.constantFrom(...SETTING_NAMES), word, word).map((words) => words.join(" ")),
+    word,
+  );
+  fc.assert(
+    fc.property(fc.array(line, { maxLength: 4 }), (lines) => {
+      const { settings, saved } = boot({ settings: ["version 1", ...lines].join("\n") });
+      if (saved.problem) expect(saved.problem).toMatch(/^line \d+: [ -~]+$/);
+      expect(settingsFromText(settingsToText(settings), BOARD)).toEqual(settings);
+    }),
+  );
+});
