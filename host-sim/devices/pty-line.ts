@@ -46,9 +46,10 @@ function link(target: string, path: string): void {
 export async function attachPty(machine: MachineLink, path: string): Promise<void> {
   const { open } = await loadOptional<PtyModule>("@lydell/node-pty", "--line pty:PATH");
   const pty = open({ encoding: null });
-  // The slave stays open, or the master would fail between programs, but must not be read.
-  pty.slave.pause();
+  // The slave stays open, or the master would fail between programs.
   hostStty(openSync(pty.ptsName, constants.O_RDWR | constants.O_NOCTTY), "raw", "-echo");
+  // Even when paused, the package's own stream would take the first bytes.
+  pty.slave.destroy();
   link(pty.ptsName, path);
 
   let backlog = Buffer.alloc(0);
