@@ -37,8 +37,8 @@ export const OVERRUN = 4;
 
 /** Called in turns of their own, never from inside a call to the port, and never after `close`. */
 export interface SerialListener {
-  /** Something has arrived since the last call. */
-  onReadable(): void;
+  /** Something has arrived since the last call, and this many bytes and faults are now waiting. */
+  onReadable(waiting: number): void;
   /** The transmit buffer has room again after a short write, or the last stop bit has left. */
   onWritable(): void;
   /** These inputs changed, however briefly: a line may be back at its old level. */

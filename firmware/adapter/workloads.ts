@@ -8,11 +8,11 @@ import type { TtyFile } from "../tty/file.js";
 import { Tty, type TtyOptions } from "../tty/tty.js";
 
 const BURST = 256;
-const LINE = 80;
+/** 80 columns and the line end. */
+const LINE = 81;
 
-/** A port that does next to nothing: it receives what it is given, and keeps what it last sent. */
+/** A port that does next to nothing: it receives what it is given, and sends into nothing. */
 export class IdlePort implements SerialPort {
-  sentCount = 0;
   /** Set this to collect what is sent. */
   collector: ((source: Uint8Array, start: number, end: number) => void) | undefined;
   private arriving: Uint8Array | undefined;
@@ -23,7 +23,7 @@ export class IdlePort implements SerialPort {
   /** At most 256 bytes. */
   receive(burst: Uint8Array): void {
     this.arriving = burst;
-    this.listener.onReadable();
+    this.listener.onReadable(burst.length);
   }
 
   read(target: Uint8Array): number {
@@ -34,7 +34,6 @@ export class IdlePort implements SerialPort {
 
   write(source: Uint8Array, start: number, end: number): number {
     this.collector?.(source, start, end);
-    this.sentCount += end - start;
     return end - start;
   }
 
@@ -68,36 +67,29 @@ export interface Workload {
   readonly stty: string;
   /** One burst of traffic. */
   burst(): Uint8Array;
-  /** Moves the burst through `rounds` times, showing `onRead` each read. Resolves to the bytes read. */
-  run(
-    rig: Rig,
-    burst: Uint8Array,
-    rounds: number,
-    onRead?: (count: number) => void,
-  ): Promise<number>;
+  /** Moves the burst through `rounds` times, showing `onRead` each read. */
+  run(rig: Rig, burst: Uint8Array, rounds: number, onRead?: (count: number) => void): Promise<void>;
 }
 
-/** Three rows of 80 columns, the last of which is the line end. */
 function rows(lineEnd: number): Uint8Array {
   return new Uint8Array(3 * LINE).map((_, at) =>
     at % LINE === LINE - 1 ? lineEnd : 0x20 + ((at * 7) % 95),
   );
 }
 
-/** The reader is already waiting when a burst arrives, as it is in real use. */
-export function receiveAndRead(readsPerBurst: number): Workload["run"] {
+/** A read is waiting when each burst arrives. It then takes any more lines without waiting. */
+function receiveAndRead(readsPerBurst: number): Workload["run"] {
   return async ({ port, file, buffer }, burst, rounds, onRead) => {
-    let total = 0;
     for (let round = 0; round < rounds; round++) {
-      for (let index = 0; index < readsPerBurst; index++) {
-        const reading = file.read(buffer);
-        if (index === 0) port.receive(burst);
-        const count = await reading;
-        total += count;
-        onRead?.(count);
+      const reading = file.read(buffer);
+      port.receive(burst);
+      const count = await reading;
+      onRead?.(count);
+      for (let left = readsPerBurst; left > 1; left--) {
+        const more = file.readNow(buffer) ?? 0;
+        onRead?.(more);
       }
     }
-    return total;
   };
 }
 
@@ -114,7 +106,6 @@ export const WORKLOADS = deepFreeze({
     burst: () => rows(0x0a),
     async run({ file }, burst, rounds) {
       for (let round = 0; round < rounds; round++) await file.write(burst);
-      return 0;
     },
   },
   canonical: {

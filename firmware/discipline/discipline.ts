@@ -56,18 +56,19 @@ export class Discipline {
     readonly sizes: QueueSizes,
     runs: ByteRuns,
   ) {
-    this.inputQueue = new InputQueue(sizes.maxInput + FLOW_CONTROL_RESERVE, runs, this.counters);
+    const capacity = sizes.maxInput + FLOW_CONTROL_RESERVE;
+    this.inputQueue = new InputQueue(capacity, sizes.maxCanon, runs, this.counters);
     this.outputQueue = new OutputQueue(sizes.outputQueue, runs, this.counters);
     this.flow = new Flow(dialect.input);
     this.output = new Output(this.outputQueue, runs, dialect);
     this.echo = new Echo(this, dialect);
-    this.input = new Input(this, this.echo, dialect, sizes.maxCanon);
+    this.input = new Input(this, this.echo, dialect);
   }
 
   /** Takes settings that have been through `effectiveSettings`. */
   configure(termios: Readonly<Termios>): void {
     const flowControlled = termios.c_iflag & F.IXOFF || termios.c_cflag & F.CRTS_IFLOW;
-    this.inputQueue.limit = flowControlled ? this.inputQueue.capacity : this.sizes.maxInput;
+    this.inputQueue.setLimit(flowControlled ? this.inputQueue.capacity : this.sizes.maxInput);
     this.flow.configure(termios.c_iflag, (termios.c_lflag & F.FLUSHO) !== 0);
     this.output.configure(termios);
     this.echo.configure(termios);
@@ -81,12 +82,10 @@ export class Discipline {
 
   /** Queues a program's bytes. Returns the index of the first that did not fit. */
   write(source: Uint8Array, start: number, end: number): number {
-    if (this.flow.discarding) {
-      this.counters.outputFlushed += end - start;
-      return end;
-    }
-    const at = this.output.write(source, start, end);
-    if (at > start) this.echo.noteOutput();
+    let at = end;
+    if (this.flow.discarding) this.counters.outputFlushed += end - start;
+    else if ((at = this.output.write(source, start, end)) > start) this.echo.noteOutput();
+    this.counters.written += at - start;
     return at;
   }
 

@@ -3,7 +3,10 @@ import type { Dialect } from "../termios/dialect.js";
 import * as F from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
+import type { Flow } from "./flow.js";
 import { HIDDEN, LINE_END, PREFIX, QUOTED } from "./input-queue.js";
+import type { OutputQueue } from "./output-queue.js";
+import { SAME_ROW, type Output } from "./output.js";
 import { Ruler, TO_NEXT_TAB_STOP } from "./ruler.js";
 import { isContinuation } from "./utf8.js";
 
@@ -15,6 +18,11 @@ export class Echo {
   /** ECHOPRT has printed its backslash and owes a slash. */
   inHardcopyErase = false;
   readonly ruler: Ruler;
+  private readonly output: Output;
+  private readonly queue: OutputQueue;
+  private readonly flow: Flow;
+  private readonly tracksFouling: boolean;
+  private echoes = false;
   private lflag = 0;
   private termios!: Readonly<Termios>;
 
@@ -22,12 +30,45 @@ export class Echo {
     private readonly parts: Parts,
     private readonly dialect: Dialect,
   ) {
+    this.output = parts.output;
+    this.queue = parts.outputQueue;
+    this.flow = parts.flow;
+    this.tracksFouling = dialect.echo.retypesFouledLine;
     this.ruler = new Ruler(parts.inputQueue, this);
+  }
+
+  /** Echoes bytes that have just been queued, and that show as themselves. */
+  run(source: Uint8Array, start: number, count: number): void {
+    if (this.inHardcopyErase || !this.tracksFouling) this.prepareFor(count);
+    if (this.flow.discarding) return;
+    const queue = this.queue;
+    while (queue.size < queue.echoLimit || this.makeRoom()) {
+      const done = this.output.putRun(source, start, start + count, queue.capacity);
+      if ((count -= done) === 0) return;
+      start += done;
+    }
+    this.parts.counters.echoDropped += count - 1;
+  }
+
+  /** A newline has ended the line. This is `newline`, cut short for the usual settings. */
+  endOfLine(): void {
+    if (
+      this.echoes &&
+      !this.flow.discarding &&
+      this.queue.size < this.queue.echoLimit &&
+      this.output.putCrLf()
+    ) {
+      this.ruler.restart(0, 0);
+    } else {
+      this.ruler.restart(0);
+      this.newline();
+    }
   }
 
   configure(termios: Readonly<Termios>): void {
     this.termios = termios;
     this.lflag = termios.c_lflag;
+    this.echoes = (termios.c_lflag & F.ECHO) !== 0;
     this.ruler.restart();
   }
 
@@ -39,13 +80,9 @@ export class Echo {
     }
   }
 
-  /** Echoes bytes that show as themselves. */
-  run(source: Uint8Array, start: number, end: number): void {
-    const { flow, output, outputQueue, counters } = this.parts;
-    if (flow.discarding) return;
-    let at = start;
-    while (at < end && this.makeRoom()) at += output.putRun(source, at, end, outputQueue.capacity);
-    if (at < end) counters.echoDropped += end - at - 1;
+  private prepareFor(count: number): void {
+    const { size, readable } = this.parts.inputQueue;
+    this.prepare(size - count === readable);
   }
 
   character(byte: number, quoted = false): void {
@@ -147,7 +184,7 @@ export class Echo {
   noteOutput(): void {
     const { output } = this.parts;
     if (this.dialect.echo.retypesFouledLine) this.restartRuler(output.column);
-    else if (output.startedRow) this.restartRuler(output.rowColumn);
+    else if (output.rowColumn !== SAME_ROW) this.restartRuler(output.rowColumn);
   }
 
   columnsOf(byte: number, quoted: boolean): number {
@@ -199,7 +236,7 @@ export class Echo {
   private moveCursor(byte: number): void {
     const { output } = this.parts;
     output.put(byte);
-    if (output.startedRow) this.restartRuler(output.rowColumn);
+    if (output.rowColumn !== SAME_ROW) this.restartRuler(output.rowColumn);
   }
 
   private restartRuler(column: number): void {
@@ -207,7 +244,7 @@ export class Echo {
     const intactFrom = this.dialect.echo.retypesFouledLine
       ? inputQueue.size - inputQueue.readable
       : 0;
-    output.startedRow = false;
+    output.rowColumn = SAME_ROW;
     this.ruler.restart(intactFrom, column);
   }
 

@@ -1,4 +1,5 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
+import { NL } from "../termios/ascii.js";
 import type { Counters } from "./counters.js";
 
 /** Never special: it followed LNEXT or a backslash, or arrived damaged. */
@@ -22,84 +23,113 @@ const LONGEST_CHARACTER = 3;
 export class InputQueue {
   size = 0;
   readable = 0;
+  /** Otherwise a byte is readable as soon as it is queued. */
+  canonical = false;
+  private head = 0;
+  private readonly bytes: Uint8Array;
   /** How many bytes may be queued; at most the capacity. */
-  limit: number;
+  limit = 0;
+  /** Up to this index, nothing that is added can meet a limit or the seam. */
+  private safeLimit = 0;
   /** The mark that ended the last `take`, or zero. */
   boundary = 0;
-  private head = 0;
   private hasMarks = false;
-  private readonly bytes: Uint8Array;
   private readonly marks: Uint8Array;
+  private readonly copy: ByteRuns["copy"];
+  private readonly scan: ByteRuns["scan"];
   private readonly anyMark = new Uint8Array(256).fill(1, 1);
 
   constructor(
     readonly capacity: number,
-    private readonly runs: ByteRuns,
+    readonly maxCanon: number,
+    runs: ByteRuns,
     private readonly counters: Counters,
   ) {
-    this.limit = capacity;
     this.bytes = new Uint8Array(capacity);
     this.marks = new Uint8Array(capacity);
+    this.copy = runs.copy;
+    this.scan = runs.scan;
   }
 
-  /** Appends ordinary bytes until a stop, the limit or the ring's seam. Returns how many. */
+  /** Appends ordinary bytes until a stop, a limit or the ring's seam. Returns how many. */
   append(source: Uint8Array, start: number, end: number, stops: Uint8Array): number {
-    const { size, capacity } = this;
-    const tail = (this.head + size) % capacity;
-    let room = this.limit - size;
-    if (room > capacity - tail) room = capacity - tail;
-    if (room <= 0) return 0;
-    if (end > start + room) end = start + room;
-    const count = this.runs.copy(source, start, end, this.bytes, tail, stops);
-    if ((this.size = size + count) > this.counters.inputPeak) this.counters.inputPeak = this.size;
+    let tail = this.head + this.size;
+    if (tail + end - start > this.safeLimit) {
+      tail %= this.capacity;
+      end = Math.min(end, start + this.roomForRun(tail));
+    }
+    const count = this.copy(source, start, end, this.bytes, tail, stops);
+    this.size += count;
+    if (!this.canonical) this.readable = this.size;
     return count;
+  }
+
+  /** Ends the line with NL, if that is sure to fit. Returns whether it was. */
+  endLine(): boolean {
+    const tail = this.head + this.size;
+    if (tail > this.safeLimit) return false;
+    this.bytes[tail] = NL;
+    this.marks[tail] = LINE_END;
+    this.readable = ++this.size;
+    return (this.hasMarks = true);
   }
 
   /** The caller has checked that there is room. */
   push(byte: number, mark: number): void {
-    const tail = (this.head + this.size) % this.capacity;
+    const tail = (this.head + this.size++) % this.capacity;
     this.bytes[tail] = byte;
     if (mark !== 0) {
       this.marks[tail] = mark;
       this.hasMarks = true;
     }
-    if (++this.size > this.counters.inputPeak) this.counters.inputPeak = this.size;
+    if (mark & LINE_END || !this.canonical) this.readable = this.size;
   }
 
-  /** Moves readable bytes to `target`, stopping after a line end or a DSUSP. Returns how many. */
+  /** Moves readable bytes to `target`, as far as a marked one or the ring's seam. Returns how many. */
   take(target: Uint8Array, start: number): number {
-    const { bytes, marks, capacity, runs } = this;
-    const end = target.length;
-    let { head, readable } = this;
-    let at = start;
-    let boundary = 0;
-    while (readable > 0 && boundary === 0) {
-      let count = readable < end - at ? readable : end - at;
-      if (count > capacity - head) count = capacity - head;
-      if (this.hasMarks) count = runs.scan(marks, head, head + count, this.anyMark);
-      if (count > 0) {
-        at += runs.copy(bytes, head, head + count, target, at);
-        head = (head + count) % capacity;
-        readable -= count;
-        if (readable === 0) break;
+    const room = target.length - start;
+    const head = this.head;
+    let used = this.readable < room ? this.readable : room;
+    if (head + used > this.capacity) used = this.capacity - head;
+    let mark = 0;
+    if (this.hasMarks) {
+      const plain = this.scan(this.marks, head, head + used, this.anyMark);
+      if (plain < used) {
+        used = plain + 1;
+        mark = this.marks[head + plain];
+        this.marks[head + plain] = 0;
       }
-      const mark = marks[head];
-      // A read that fills its buffer still swallows an EOF, or the next would return zero.
-      if (at === end && (mark & (HIDDEN | SUSPEND)) !== HIDDEN) break;
-      if (mark === 0) continue;
-      if (!(mark & HIDDEN)) target[at++] = bytes[head];
-      marks[head] = 0;
-      head = (head + 1) % capacity;
-      readable--;
-      boundary = mark & (LINE_END | SUSPEND);
     }
-    this.size -= this.readable - readable;
-    this.readable = readable;
-    this.boundary = boundary;
+    const count = this.copy(
+      this.bytes,
+      head,
+      mark & HIDDEN ? head + used - 1 : head + used,
+      target,
+      start,
+    );
+    const counters = this.counters;
+    if (this.size > counters.inputPeak) counters.inputPeak = this.size;
+    counters.read += count;
+    this.readable -= used;
     // Starting again at zero keeps most runs clear of the seam.
-    this.head = this.size === 0 ? 0 : head;
-    if (this.size === 0) this.hasMarks = false;
-    return at - start;
+    if ((this.size -= used) > 0) this.head = (head + used) % this.capacity;
+    else this.rewind();
+    this.boundary = mark & (LINE_END | SUSPEND);
+    return count;
+  }
+
+  /** A read that has filled its buffer still swallows an EOF, or the next would return zero. */
+  skipEndOfFile(): void {
+    if (this.readable === 0 || (this.markAt(0) & (HIDDEN | SUSPEND)) !== HIDDEN) return;
+    this.marks[this.head] = 0;
+    this.head = (this.head + 1) % this.capacity;
+    this.readable--;
+    this.size--;
+  }
+
+  setLimit(limit: number): void {
+    this.limit = limit;
+    this.safeLimit = Math.min(limit, this.maxCanon) - 1;
   }
 
   /** The next character may not fit, and a reader could change that. */
@@ -131,8 +161,14 @@ export class InputQueue {
     this.hasMarks = true;
   }
 
+  /** The peak is taken whenever the queue shrinks, which costs less than whenever it grows. */
+  private notePeak(): void {
+    if (this.size > this.counters.inputPeak) this.counters.inputPeak = this.size;
+  }
+
   /** Keeps the first `size` bytes. */
   truncate(size: number): void {
+    this.notePeak();
     if (this.hasMarks)
       for (let offset = size; offset < this.size; offset++) this.setMark(offset, 0);
     this.size = size;
@@ -141,9 +177,24 @@ export class InputQueue {
   /** Returns how many bytes there were. */
   clear(): number {
     const { size } = this;
+    this.notePeak();
     if (this.hasMarks) this.marks.fill(0);
-    this.hasMarks = false;
-    this.head = this.size = this.readable = 0;
+    this.size = this.readable = 0;
+    this.rewind();
     return size;
+  }
+
+  private rewind(): void {
+    this.head = 0;
+    this.hasMarks = false;
+  }
+
+  private roomForRun(tail: number): number {
+    // Room is kept for the delimiter, so that a full line can always be finished and read.
+    const lineLimit = this.canonical ? this.readable + this.maxCanon - 1 : this.limit;
+    return Math.max(
+      Math.min(lineLimit - this.size, this.limit - this.size, this.capacity - tail),
+      0,
+    );
   }
 }

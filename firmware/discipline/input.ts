@@ -1,5 +1,6 @@
 import { BREAK, FRAMING_ERROR } from "../../hal/serial-port.js";
 import * as A from "../termios/ascii.js";
+import { NL } from "../termios/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
 import * as F from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
@@ -7,11 +8,13 @@ import { caseUnescape, escapesCaseOnInput, NO_ESCAPE } from "./case-escapes.js";
 import type { KeySignal, Parts } from "./discipline.js";
 import type { Echo } from "./echo.js";
 import { Editor } from "./editor.js";
-import { HIDDEN, LINE_END, QUOTED, SUSPEND } from "./input-queue.js";
+import type { Flow } from "./flow.js";
+import { HIDDEN, LINE_END, QUOTED, SUSPEND, type InputQueue } from "./input-queue.js";
 import * as Action from "./input-table.js";
 import { InputTable } from "./input-table.js";
 import { LineBuffer } from "./line-buffer.js";
 
+const NO_KEY = -1;
 const NOTHING = 0;
 const LITERAL = 1;
 const AFTER_BACKSLASH = 2;
@@ -22,6 +25,14 @@ export class Input {
   retypePending = false;
   /** What the last character has promised about the next. */
   private expecting = NOTHING;
+  private readonly stops: Uint8Array;
+  private readonly queue: InputQueue;
+  private readonly flow: Flow;
+  private echoes = false;
+  /** The byte that ends nearly every line, if all it does is end one and echo a newline. */
+  private lineKey = NO_KEY;
+  /** The settings do nothing at all to good bytes. */
+  isTransparent = false;
   private readonly table: InputTable;
   private readonly buffer: LineBuffer;
   private readonly editor: Editor;
@@ -31,10 +42,12 @@ export class Input {
     private readonly parts: Parts,
     private readonly echo: Echo,
     private readonly dialect: Dialect,
-    maxCanon: number,
   ) {
     this.table = new InputTable(dialect);
-    this.buffer = new LineBuffer(parts, echo, dialect, maxCanon);
+    this.buffer = new LineBuffer(parts, echo, dialect);
+    this.queue = parts.inputQueue;
+    this.flow = parts.flow;
+    this.stops = this.table.stops;
     this.editor = new Editor(parts, echo, dialect);
   }
 
@@ -47,6 +60,11 @@ export class Input {
     this.table.compile(termios, this.parts.output.stops);
     this.buffer.configure(termios);
     this.editor.configure(termios);
+    this.echoes = (termios.c_lflag & F.ECHO) !== 0;
+    const endsLine = (key: number): boolean => this.table.actions[key] === Action.NEWLINE;
+    const isHardcopy = termios.c_lflag & F.ECHOPRT || this.echo.inHardcopyErase;
+    this.lineKey = isHardcopy ? NO_KEY : ([A.CR, NL].find(endsLine) ?? NO_KEY);
+    this.isTransparent = !this.stops.includes(1) && !this.echoes && !this.retypePending;
   }
 
   /**
@@ -54,19 +72,29 @@ export class Input {
    * if it `mayWait` and a reader could make room for them.
    */
   receive(source: Uint8Array, start: number, end: number, mayWait: boolean): number {
-    const { stops } = this.table;
-    const { flow, inputQueue } = this.parts;
+    const queue = this.queue;
     if (this.retypePending) this.retype();
     let at = start;
     while (at < end) {
-      if (stops[source[at]] === 0 && this.expecting === NOTHING && !flow.awaitsInput) {
-        const count = this.buffer.storeRun(source, at, end, stops);
-        at += count;
-        if (at === end) break;
-        if (count > 0 && stops[source[at]] === 0) continue;
+      if (this.expecting === NOTHING && !this.flow.awaitsInput) {
+        const count = queue.append(source, at, end, this.stops);
+        if (count > 0 && this.echoes) this.echo.run(source, at, count);
+        if ((at += count) === end) break;
+
+        const next = source[at];
+        if (next === this.lineKey && queue.endLine()) {
+          this.echo.endOfLine();
+          at++;
+          continue;
+        }
+        // It was the ring's seam that ended the run.
+        if (count > 0 && this.stops[next] === 0) continue;
       }
-      if (mayWait && inputQueue.isCrowded()) break;
-      this.receiveByte(source[at++]);
+      // Control characters often come together, and a run between two of them would be empty.
+      do {
+        if (mayWait && queue.isCrowded()) return at;
+        this.receiveByte(source[at++]);
+      } while (at < end && this.stops[source[at]] !== 0);
     }
     return at;
   }
@@ -173,7 +201,7 @@ export class Input {
   /** Outside canonical mode NL and EOF are data, but they echo much as they do inside it. */
   private receiveOrdinary(received: number): void {
     const byte = this.table.mapLineEnd(received);
-    if (byte === A.NL && received === A.CR) {
+    if (byte === NL && received === A.CR) {
       if (this.buffer.store(byte, 0)) this.echo.newline();
     } else if (byte === this.termios.c_cc[F.VEOF] && this.dialect.echo.eof === "always") {
       if (this.buffer.store(byte, 0)) this.echo.endOfFile(byte);

@@ -10,47 +10,29 @@ const MARK = 0xff;
 
 /** Puts input in the queue: what fits, what happens to what does not, and where lines end. */
 export class LineBuffer {
-  private canonical = false;
   private termios!: Readonly<Termios>;
 
   constructor(
     private readonly parts: Parts,
     private readonly echo: Echo,
     private readonly dialect: Dialect,
-    private readonly maxCanon: number,
   ) {}
 
   configure(termios: Readonly<Termios>): void {
     const before = this.termios as Readonly<Termios> | undefined;
-    const wasCanonical = this.canonical;
+    const queue = this.parts.inputQueue;
+    const wasCanonical = queue.canonical;
     this.termios = termios;
-    this.canonical = (termios.c_lflag & F.ICANON) !== 0;
+    queue.canonical = (termios.c_lflag & F.ICANON) !== 0;
     const delimitersChanged = [F.VEOF, F.VEOL, F.VEOL2].some(
       (index) => before?.c_cc[index] !== termios.c_cc[index],
     );
     if (
-      this.canonical !== wasCanonical ||
+      queue.canonical !== wasCanonical ||
       (delimitersChanged && this.dialect.input.findsLineEnds)
     ) {
       this.redelimit();
     }
-  }
-
-  /** Queues and echoes bytes that are not special. Returns how many. */
-  storeRun(source: Uint8Array, start: number, end: number, stops: Uint8Array): number {
-    const queue = this.parts.inputQueue;
-    const lineLength = queue.size - queue.readable;
-    if (this.canonical && end - start >= this.maxCanon - lineLength) {
-      end = start + this.maxCanon - 1 - lineLength;
-      if (end <= start) return 0;
-    }
-    const count = queue.append(source, start, end, stops);
-    if (!this.canonical) queue.readable = queue.size;
-    if (count > 0 && this.termios.c_lflag & F.ECHO) {
-      this.echo.prepare(lineLength === 0);
-      this.echo.run(source, start, start + count);
-    }
-    return count;
   }
 
   /** Queues a character, doubled if PARMRK would mistake it. Returns whether it fitted. */
@@ -78,17 +60,14 @@ export class LineBuffer {
   }
 
   private push(byte: number, mark: number): void {
-    const queue = this.parts.inputQueue;
-    queue.push(byte, mark);
-    if (this.canonical && !(mark & LINE_END)) return;
-    queue.readable = queue.size;
-    if (this.canonical) this.echo.ruler.restart(0);
+    this.parts.inputQueue.push(byte, mark);
+    if (mark & LINE_END) this.echo.ruler.restart(0);
   }
 
   private admit(count: number, endsLine: boolean): boolean {
-    const { size, readable, limit } = this.parts.inputQueue;
-    // Room is kept for the delimiter, so that a full line can always be finished and read.
-    const lineFits = !this.canonical || endsLine || size - readable + count < this.maxCanon;
+    const queue = this.parts.inputQueue;
+    const { size, readable, limit } = queue;
+    const lineFits = !queue.canonical || endsLine || size - readable + count < queue.maxCanon;
     if (lineFits && (size + count <= limit || (endsLine && readable === 0))) return true;
     this.overflow();
     return false;
@@ -110,13 +89,13 @@ export class LineBuffer {
   private redelimit(): void {
     const queue = this.parts.inputQueue;
     const { findsLineEnds } = this.dialect.input;
-    queue.readable = this.canonical ? 0 : queue.size;
+    queue.readable = queue.canonical ? 0 : queue.size;
     for (let offset = 0; offset < queue.size; offset++) {
       const old = queue.markAt(offset);
       let mark = old & SUSPEND ? SUSPEND | HIDDEN : old & (QUOTED | PREFIX);
-      if (this.canonical && findsLineEnds && mark === 0)
+      if (queue.canonical && findsLineEnds && mark === 0)
         mark = this.delimiterMark(queue.byteAt(offset));
-      if (this.canonical && !findsLineEnds && offset === queue.size - 1) {
+      if (queue.canonical && !findsLineEnds && offset === queue.size - 1) {
         mark |= queue.byteAt(offset) === A.NUL ? LINE_END | HIDDEN : LINE_END;
       }
       if (mark !== old) queue.setMark(offset, mark);

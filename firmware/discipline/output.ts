@@ -1,5 +1,6 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import * as A from "../termios/ascii.js";
+import { CR, NL } from "../termios/ascii.js";
 import { selectedDelay } from "../termios/delays.js";
 import type { Dialect } from "../termios/dialect.js";
 import * as F from "../termios/flags.js";
@@ -7,6 +8,8 @@ import type { Termios } from "../termios/termios.js";
 import { caseEscape, escapesCaseOnOutput, NO_ESCAPE } from "./case-escapes.js";
 import type { OutputQueue } from "./output-queue.js";
 import { isContinuation } from "./utf8.js";
+
+export const SAME_ROW = -1;
 
 const TILDE = 0x7e;
 const GRAVE = 0x60;
@@ -19,27 +22,32 @@ export function tabWidth(column: number): number {
 /** Output processing: what c_oflag does to each byte, and where that leaves the cursor. */
 export class Output {
   column = 0;
-  /** Set when a CR or NL starts a new row on the display, for the editor to notice and clear. */
-  startedRow = false;
-  rowColumn = 0;
+  /** The column at which a CR or NL has started a new row, until the echo notices and clears it. */
+  rowColumn = SAME_ROW;
   /** Bytes that cannot travel in a run. */
   readonly stops = new Uint8Array(256);
+  /** A newline is just CR LF, which is the one special case worth a short cut. */
+  private hasPlainNewline = false;
+  private readonly copy: ByteRuns["copy"];
   private oflag = 0;
   private escapesCase = false;
   /** The columns that each byte of a run takes, unless they all take `columnsPerByte`. */
-  private widths: Uint8Array | undefined;
+  private widths: Uint8Array | undefined = undefined;
   private columnsPerByte = 1;
 
   constructor(
     private readonly queue: OutputQueue,
     private readonly runs: ByteRuns,
     private readonly dialect: Dialect,
-  ) {}
+  ) {
+    this.copy = runs.copy;
+  }
 
   configure({ c_iflag, c_oflag, c_lflag }: Readonly<Termios>): void {
     const { countsEveryByte } = this.dialect.output;
     const processes = (c_oflag & F.OPOST) !== 0;
     this.oflag = c_oflag;
+    this.hasPlainNewline = (c_oflag & (F.ONLCR | F.NLDLY | F.CRDLY)) === F.ONLCR;
     this.escapesCase = processes && escapesCaseOnOutput(c_lflag, this.dialect);
     this.columnsPerByte = processes || countsEveryByte ? 1 : 0;
     this.widths =
@@ -52,31 +60,49 @@ export class Output {
     }
   }
 
-  /** Processes bytes up to the high-water mark. Returns the index of the first that did not fit. */
-  write(source: Uint8Array, start: number, end: number): number {
-    const { queue, stops } = this;
-    let at = start;
-    while (at < end && queue.hasRoomForWriter()) {
-      if (stops[source[at]] === 0) at += this.putRun(source, at, end, queue.highWater);
-      if (at < end && stops[source[at]] !== 0) this.put(source[at++]);
-    }
-    return at;
-  }
-
   /** Queues bytes that need no processing, until the queue's size is `limit`. Returns how many. */
   putRun(source: Uint8Array, start: number, end: number, limit: number): number {
-    const count = this.queue.append(source, start, end, limit, this.stops);
-    this.column += this.widths
-      ? this.runs.count(source, start, start + count, this.widths)
-      : count * this.columnsPerByte;
+    const queue = this.queue;
+    const size = queue.size;
+    const fits = end - start > limit - size ? start + limit - size : end;
+    const count = this.copy(source, start, fits, queue.bytes, size, this.stops);
+    queue.size = size + count;
+    this.column +=
+      this.widths === undefined
+        ? count * this.columnsPerByte
+        : this.runs.count(source, start, start + count, this.widths);
     return count;
+  }
+
+  /** Queues a newline if it is just CR LF, and returns whether it is. */
+  putCrLf(): boolean {
+    if (!this.hasPlainNewline) return false;
+    const bytes = this.queue.bytes;
+    const size = (this.queue.size += 2);
+    bytes[size - 2] = CR;
+    bytes[size - 1] = NL;
+    this.column = 0;
+    return true;
+  }
+
+  /** Processes bytes up to the high-water mark. Returns the index of the first that did not fit. */
+  write(source: Uint8Array, start: number, end: number): number {
+    const queue = this.queue;
+    let at = start;
+    while (at < end && queue.size < queue.writerLimit) {
+      if ((at += this.putRun(source, at, end, queue.writerLimit)) === end) break;
+      const byte = source[at++];
+      if (byte !== NL || !this.putCrLf()) this.put(byte);
+      else this.rowColumn = 0;
+    }
+    return at;
   }
 
   /** Processes one byte. The caller has checked that there is room. */
   put(byte: number): void {
     if (this.stops[byte] === 0) this.putUnchanged(byte);
-    else if (byte === A.NL) this.putNewline();
-    else if (byte === A.CR) this.putReturn();
+    else if (byte === NL) this.putNewline();
+    else if (byte === CR) this.putReturn();
     else if (byte === A.TAB) this.putTab();
     else if (A.isControl(byte)) this.putControl(byte);
     else if (this.isEscaped(byte)) this.putEscaped(byte);
@@ -107,21 +133,20 @@ export class Output {
   private putNewline(): void {
     const { oflag, column, queue } = this;
     if (oflag & F.ONLCR) {
-      queue.push(A.CR);
+      queue.push(CR);
       if (oflag & ANY_DELAY) this.delay(F.CRDLY, column);
       this.column = 0;
     }
     this.putLineFeed(column);
     // Where fouling is tracked, a row that starts away from the margin is just more fouling.
     if (oflag & (F.ONLCR | F.ONLRET) || !this.dialect.echo.retypesFouledLine) {
-      this.startedRow = true;
       this.rowColumn = this.column;
     }
   }
 
   private putLineFeed(fromColumn: number): void {
     const { oflag } = this;
-    this.queue.push(A.NL);
+    this.queue.push(NL);
     if (oflag & ANY_DELAY) this.delay(oflag & F.ONLRET ? F.CRDLY : F.NLDLY, fromColumn);
     if (oflag & F.ONLRET) this.column = 0;
   }
@@ -133,11 +158,10 @@ export class Output {
       this.putLineFeed(column);
       if (!(oflag & F.ONLRET) && !this.dialect.output.mappedReturnResetsColumn) return;
     } else {
-      this.queue.push(A.CR);
+      this.queue.push(CR);
       this.delay(F.CRDLY, column);
     }
     this.column = this.rowColumn = 0;
-    this.startedRow = true;
   }
 
   private putTab(): void {

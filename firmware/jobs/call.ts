@@ -17,22 +17,21 @@ export interface PendingCall {
 
 export function remove<T>(list: T[], item: T): void {
   const index = list.indexOf(item);
-  if (index < 0) return;
-  if (index === list.length - 1) list.pop();
-  else list.splice(index, 1);
+  if (index === 0) list.shift();
+  else if (index > 0) list.splice(index, 1);
 }
 
 /** Calls that wait for the same kind of event, in the order in which they were made. */
-export class WaitQueue {
-  readonly calls: PendingCall[] = [];
+export class WaitQueue<Waiter extends PendingCall = PendingCall> {
+  readonly calls: Waiter[] = [];
 
   /** `channel` is what the status line shows for a process that waits here. */
   constructor(readonly channel: string) {}
 
   wake(): void {
-    const { calls } = this;
-    if (calls.length === 1) calls[0].retry();
-    else if (calls.length > 1) for (const call of calls.slice()) call.retry();
+    const waiting = this.calls.length;
+    if (waiting === 1) this.calls[0].retry();
+    else if (waiting > 1) for (const call of this.calls.slice()) call.retry();
   }
 }
 
@@ -42,56 +41,86 @@ export class WaitQueue {
  * is made, a caught signal interrupts the call, and the end of the process fails it.
  */
 export abstract class Call<T> implements PendingCall {
-  private resolve: ((value: T) => void) | undefined;
+  /** Set from the start of the call to its end. */
+  protected resolve: ((value: T) => void) | undefined = undefined;
   private reject!: (error: unknown) => void;
   private attempting = false;
   private interrupted = false;
-  private timer: Timer | undefined;
+  private queued = false;
+  private timer: Timer | undefined = undefined;
+  private promise: Promise<T> | undefined;
+  private readonly capture = (
+    resolve: (value: T) => void,
+    reject: (error: unknown) => void,
+  ): void => {
+    this.resolve = resolve;
+    this.reject = reject;
+  };
 
   constructor(
     private readonly queue: WaitQueue,
     protected readonly process: Process | undefined,
   ) {}
 
-  get channel(): string {
-    return this.queue.channel;
-  }
-
-  start(): Promise<T> {
-    const promise = new Promise<T>((resolve, reject) => {
-      this.resolve = resolve;
-      this.reject = reject;
-    });
-    this.queue.calls.push(this);
-    this.process?.calls.push(this);
-    this.retry();
+  /** A call that knows that it must wait can skip its first attempt, unless signals have a say. */
+  start(mayBeReady = true): Promise<T> {
+    const promise = new Promise<T>(this.capture);
+    if (this.process !== undefined) {
+      this.process.calls.push(this);
+      this.promise = promise;
+      this.retry();
+    } else if (mayBeReady) {
+      this.retry();
+    }
+    if ((this.queued = this.resolve !== undefined)) this.queue.calls.push(this);
     return promise;
   }
 
   retry(): void {
-    const { resolve, process } = this;
-    if (!resolve || this.attempting || process?.state === "stopped") return;
+    if (this.resolve === undefined || this.attempting) return;
     this.attempting = true;
     try {
-      let outcome = this.interrupted || process?.state === "ended" ? BLOCKED : this.attempt();
-      if (outcome === BLOCKED) {
-        // The attempt may itself have signalled the process.
-        if (process?.state === "ended") throw new ProcessEnded();
-        if (!this.interrupted) return;
-        outcome = this.resultSoFar();
-      }
-      this.finish();
-      resolve(outcome);
+      const outcome = this.process === undefined ? this.attempt() : this.attemptAs(this.process);
+      if (outcome !== BLOCKED) this.end()(outcome);
     } catch (error) {
-      this.finish();
+      this.end();
+      // A call that nobody awaits must not be an unhandled rejection just because its process ended.
+      if (error instanceof ProcessEnded) this.promise?.catch(() => undefined);
       this.reject(error);
-    } finally {
-      this.attempting = false;
     }
+    this.attempting = false;
+  }
+
+  /** One attempt, with no promise and no waiting. */
+  protected attemptNow(): Outcome<T> {
+    return this.process === undefined ? this.attempt() : this.attemptAs(this.process);
+  }
+
+  /** Returns the function that resolves the call's promise. */
+  protected end(): (value: T) => void {
+    const resolve = this.resolve as (value: T) => void;
+    this.resolve = undefined;
+    if (this.queued) {
+      this.queued = false;
+      remove(this.queue.calls, this);
+    }
+    if (this.timer !== undefined) {
+      this.timer.cancel();
+      this.timer = undefined;
+    }
+    if (this.process !== undefined) {
+      this.interrupted = false;
+      remove(this.process.calls, this);
+    }
+    return resolve;
+  }
+
+  get channel(): string {
+    return this.queue.channel;
   }
 
   interrupt(): void {
-    this.interrupted = true;
+    this.interrupted = this.resolve !== undefined;
     this.retry();
   }
 
@@ -111,11 +140,13 @@ export abstract class Call<T> implements PendingCall {
     });
   }
 
-  private finish(): void {
-    this.resolve = undefined;
-    this.timer?.cancel();
-    remove(this.queue.calls, this);
-    if (this.process) remove(this.process.calls, this);
+  private attemptAs(process: Process): Outcome<T> {
+    if (process.state === "stopped") return BLOCKED;
+    const outcome = this.interrupted || process.state === "ended" ? BLOCKED : this.attempt();
+    if (outcome !== BLOCKED) return outcome;
+    // The attempt may itself have signalled the process.
+    if (process.state === "ended") throw new ProcessEnded();
+    return this.interrupted ? this.resultSoFar() : BLOCKED;
   }
 }
 

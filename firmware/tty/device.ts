@@ -1,7 +1,7 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import { OUTPUT_LINES, TIOCM_CD } from "../../hal/modem-lines.js";
-import { NO_FAULT, type SerialListener, type SerialPort } from "../../hal/serial-port.js";
+import { NO_FAULT, type SerialPort } from "../../hal/serial-port.js";
 import { Discipline } from "../discipline/discipline.js";
 import type { DisciplineDevice, KeySignal, QueueSizes } from "../discipline/discipline.js";
 import { WaitQueue } from "../jobs/call.js";
@@ -15,6 +15,7 @@ import { acceptTermios, copyTermios, frameFormat } from "../termios/termios.js";
 import type { Termios, Winsize } from "../termios/termios.js";
 import { JobControl } from "./job-control.js";
 import { OpenFiles } from "./open-files.js";
+import type { Read } from "./read.js";
 import { Receiver } from "./receiver.js";
 import { Transmitter } from "./transmitter.js";
 
@@ -33,19 +34,24 @@ export interface DeviceOptions extends QueueSizes {
 const DISTINCT_SIGNALS = 32;
 
 /** One terminal: the discipline joined to a port, and the calls that wait on the two. */
-export class Device implements DisciplineDevice, SerialListener {
+export class Device implements DisciplineDevice {
   // XS looks properties up in the order in which they were made, so the data path's come first.
   readonly discipline: Discipline;
   readonly port: SerialPort;
   readonly receiver: Receiver;
   readonly transmitter: Transmitter;
-  readonly readers = new WaitQueue("ttyin");
+  readonly readers = new WaitQueue<Read>("ttyin");
   readonly writers = new WaitQueue("ttyout");
   /** Opens, closes and ioctls. */
   readonly others = new WaitQueue("ttyctl");
   /** The settings that are in force; see `effectiveSettings`. */
   effective: Readonly<Termios>;
+  /** With nothing queued, a blocking read has nothing to do but wait. */
+  readsWait = false;
+  /** PENDIN has been set. */
+  retypesAtRead = false;
   acceptsInput = false;
+  private hasSignals = false;
   /** A writer has met the high-water mark, and all wait for the low one. */
   outputIsFull = false;
   /** Sent once the burst is done, since a signal can close the terminal under the discipline. */
@@ -79,11 +85,23 @@ export class Device implements DisciplineDevice, SerialListener {
     this.winsize = initial.winsize;
     this.effective = this.settings = initial.termios;
     this.setAttributes(initial.termios);
-    port.listen(this);
+    port.listen({
+      onReadable: this.receiver.onReadable.bind(this.receiver),
+      onWritable: () => this.onWritable(),
+      onLines: (changed) => this.onLines(changed),
+    });
   }
 
-  onReadable(): void {
-    this.receiver.pump();
+  afterInput(): void {
+    const queue = this.discipline.inputQueue;
+    if (this.hasSignals) this.sendSignals();
+    if (this.outputIsFull || this.others.calls.length > 0) this.onWritable();
+    else this.transmitter.pump();
+    if (queue.readable === 0 && !this.receiver.awaitsRoom) return;
+    if (this.files.wantSigio && queue.readable > 0) this.files.sendSigio();
+    this.readers.wake();
+    if (queue.size > this.receiver.lowWater || this.receiver.awaitsRoom)
+      this.receiver.updateThrottle();
   }
 
   onWritable(): void {
@@ -106,18 +124,6 @@ export class Device implements DisciplineDevice, SerialListener {
     this.update();
   }
 
-  afterInput(): void {
-    if (this.signals.length > 0) {
-      for (const signal of this.signals.splice(0)) this.jobs.signalForeground(signal);
-    }
-    this.onWritable();
-    if (this.discipline.inputQueue.readable > 0) {
-      if (this.files.wantSigio) this.files.sendSigio();
-      this.readers.wake();
-    }
-    this.receiver.updateThrottle();
-  }
-
   /** Lets everything that waits see a change of state. */
   update(): void {
     if (this.closed) return;
@@ -125,6 +131,9 @@ export class Device implements DisciplineDevice, SerialListener {
     this.acceptsInput = (c_cflag & F.CREAD) !== 0 && this.files.anyConnected();
     this.transmitter.waitsForCarrier =
       (c_cflag & F.MDMBUF) !== 0 && !this.carrier && !this.softCarrier;
+    const { input, flow } = this.discipline;
+    const isUntouched = input.isTransparent && !flow.awaitsInput && !this.files.wantSigio;
+    this.receiver.mayBypass = this.acceptsInput && isUntouched && this.effective.c_cc[F.VMIN] <= 1;
     this.onWritable();
     this.readers.wake();
     this.writers.wake();
@@ -137,6 +146,14 @@ export class Device implements DisciplineDevice, SerialListener {
     }
     const { signals } = this;
     if (signals.length < DISTINCT_SIGNALS || !signals.includes(signal)) signals.push(signal);
+    this.hasSignals = true;
+  }
+
+  retype(): void {
+    const { input } = this.discipline;
+    this.retypesAtRead = false;
+    if (input.retypePending) input.retype();
+    this.transmitter.pump();
   }
 
   transmit(): void {
@@ -169,6 +186,8 @@ export class Device implements DisciplineDevice, SerialListener {
     const { c_cc, c_cflag, c_iflag } = effective;
     const sendsFlow = c_iflag & F.IXOFF && c_cc[F.VSTOP] >= 0 && c_cc[F.VSTART] >= 0;
 
+    this.retypesAtRead = (effective.c_lflag & F.PENDIN) !== 0;
+    this.readsWait = !this.retypesAtRead && (effective.c_lflag & F.ICANON || c_cc[F.VMIN]) > 0;
     if (settings.c_ospeed !== F.B0) port.setFormat(frameFormat(effective));
     port.setFlowControl({
       cts: (c_cflag & F.CCTS_OFLOW) !== 0,
@@ -215,6 +234,11 @@ export class Device implements DisciplineDevice, SerialListener {
     this.receiver.stop();
     this.closed = true;
     this.port.close();
+  }
+
+  private sendSignals(): void {
+    this.hasSignals = false;
+    for (const signal of this.signals.splice(0)) this.jobs.signalForeground(signal);
   }
 
   private hangUp(): void {

@@ -22,6 +22,8 @@ type Arguments<Argument> = undefined extends Argument
 
 /** An open terminal. Calls that can wait return promises, and fail with a SystemError. */
 export class TtyFile {
+  private reader: Read | undefined = undefined;
+  private writer: Write | undefined = undefined;
   private readonly resource: Resource = { release: () => this.release() };
   private lineReader: LineReader | undefined;
 
@@ -64,7 +66,17 @@ export class TtyFile {
 
   /** Resolves to how many bytes were put in `buffer`. Zero is end of file, or TIME running out. */
   read(buffer: Uint8Array): Promise<number> {
-    return new Read(this.device, this.entry, buffer).start();
+    return (this.reader ??= new Read(this.device, this.entry)).into(buffer);
+  }
+
+  /** A read that never waits and makes no promise. Undefined where O_NONBLOCK would give EAGAIN. */
+  readNow(buffer: Uint8Array): number | undefined {
+    return (this.reader ??= new Read(this.device, this.entry)).now(buffer);
+  }
+
+  /** A write that never waits and makes no promise. Returns how many bytes fitted, perhaps none. */
+  writeNow(bytes: Uint8Array): number {
+    return (this.writer ??= new Write(this.device, this.entry)).now(bytes);
   }
 
   /** The next line as UTF-8, without its end; undefined at end of file. */
@@ -75,7 +87,7 @@ export class TtyFile {
   /** Resolves to how many bytes were queued: all, unless O_NONBLOCK or a signal cuts in. Text is sent as UTF-8. */
   write(data: Uint8Array | string): Promise<number> {
     const bytes = typeof data === "string" ? encodeText(data) : data;
-    return new Write(this.device, this.entry, bytes).start();
+    return (this.writer ??= new Write(this.device, this.entry)).from(bytes);
   }
 
   async ioctl<Name extends IoctlName>(

@@ -1,5 +1,8 @@
 import type { Timer } from "../../hal/clock.js";
 import * as Port from "../../hal/serial-port.js";
+import { NO_FAULT } from "../../hal/serial-port.js";
+import type { Counters } from "../discipline/counters.js";
+import type { Input } from "../discipline/input.js";
 import type { Device } from "./device.js";
 
 const BURST = 256;
@@ -18,25 +21,62 @@ type Progress = "empty" | "crowded" | "more";
  * overflow rules apply.
  */
 export class Receiver {
+  /** The port's bytes need no processing, so they can go straight to a read that is waiting. */
+  mayBypass = false;
+  /** Bytes have been left for a later turn. */
+  private isBehind = false;
+  /** `noteRoom` has something to do. */
+  awaitsRoom = false;
+  readonly lowWater: number;
+  private readonly port: Port.SerialPort;
+  private readonly input: Input;
+  private readonly counters: Counters;
   private readonly burst = new Uint8Array(BURST);
   private start = 0;
   private end = 0;
-  private fault = Port.NO_FAULT;
+  private fault = NO_FAULT;
   private throttled = false;
   private graceIsOver = false;
-  private grace: Timer | undefined;
-  private nextTurn: Timer | undefined;
+  private grace: Timer | undefined = undefined;
+  private nextTurn: Timer | undefined = undefined;
 
   constructor(
     private readonly device: Device,
     private readonly graceMs: number,
-  ) {}
+  ) {
+    this.lowWater = device.discipline.sizes.maxInput >> 2;
+    this.port = device.port;
+    this.input = device.discipline.input;
+    this.counters = device.discipline.counters;
+  }
 
-  pump(): void {
+  /** Mostly all that is waiting is one burst of good bytes, and this is then the whole story. */
+  onReadable(waiting: number): void {
+    const device = this.device;
+    if (this.isBehind || !device.acceptsInput) return this.pump();
+    if (this.mayBypass && device.readers.calls.length > 0) {
+      const count = device.readers.calls[0].bypass(this.port);
+      this.counters.received += count;
+      this.counters.read += count;
+      if ((waiting -= count) === 0) return;
+    }
+    const end = this.port.read(this.burst);
+    const start = this.input.receive(this.burst, 0, end, true);
+    this.counters.received += end;
+    if (start === waiting && end === waiting) return device.afterInput();
+    this.start = start;
+    this.end = end;
+    this.pump();
+  }
+
+  private pump(): void {
     const progress = this.takeFromPort();
+    this.isBehind = progress !== "empty";
     if (progress === "more") this.pumpSoon();
-    if (progress === "crowded")
+    if (progress === "crowded") {
       this.grace ??= this.device.clock.after(this.graceMs, () => this.endGrace());
+      this.awaitsRoom = true;
+    }
     this.device.afterInput();
   }
 
@@ -44,7 +84,7 @@ export class Receiver {
   noteRoom(): void {
     this.graceIsOver = false;
     if (this.grace) this.pumpSoon();
-    if (this.throttled) this.updateThrottle();
+    this.updateThrottle();
   }
 
   /** Flushes the backlog too, by way of the discipline, so that a START or ^C in it still acts. */
@@ -54,6 +94,7 @@ export class Receiver {
     input.flush();
     while (this.takeFromPort() === "crowded") input.flush();
     input.flush();
+    this.isBehind = true;
     this.pumpSoon();
   }
 
@@ -63,25 +104,26 @@ export class Receiver {
   }
 
   updateThrottle(): void {
-    const { inputQueue, sizes } = this.device.discipline;
-    const mark = this.throttled ? sizes.maxInput >> 2 : (sizes.maxInput * 3) >> 2;
+    const { inputQueue } = this.device.discipline;
+    const mark = this.throttled ? this.lowWater : 3 * this.lowWater;
     // With nothing to read, only more input can ever make room.
     const held = inputQueue.size > mark && inputQueue.readable > 0;
     if (held !== this.throttled) this.device.port.throttle((this.throttled = held));
+    this.awaitsRoom = held || this.graceIsOver || this.grace !== undefined;
   }
 
   private takeFromPort(): Progress {
     const { port, discipline } = this.device;
     for (let bursts = 0; bursts < BURSTS_PER_TURN; bursts++) {
       if (this.start < this.end && !this.deliverBurst()) return "crowded";
-      if (this.fault !== Port.NO_FAULT && !this.deliverFault()) return "crowded";
+      if (this.fault !== NO_FAULT && !this.deliverFault()) return "crowded";
       if (this.grace) {
         this.grace.cancel();
         this.grace = undefined;
       }
       this.start = 0;
       discipline.counters.received += this.end = port.read(this.burst);
-      if (this.end === 0 && (this.fault = port.readFault()) === Port.NO_FAULT) return "empty";
+      if (this.end === 0 && (this.fault = port.readFault()) === NO_FAULT) return "empty";
     }
     return "more";
   }
@@ -104,7 +146,7 @@ export class Receiver {
     if (inputQueue.isCrowded() && this.mayWait()) return false;
     const kind = this.fault & Port.FAULT_KIND_MASK;
     const value = this.fault >> Port.FAULT_VALUE_SHIFT;
-    this.fault = Port.NO_FAULT;
+    this.fault = NO_FAULT;
     this.device.files.tellWatchers(0, kind);
     if (kind === Port.OVERRUN) {
       counters.overruns += value;
@@ -125,7 +167,7 @@ export class Receiver {
 
   private endGrace(): void {
     this.grace = undefined;
-    this.graceIsOver = true;
+    this.graceIsOver = this.awaitsRoom = true;
     this.pump();
   }
 

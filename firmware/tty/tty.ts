@@ -86,6 +86,7 @@ export class Tty {
     const { counters, inputQueue, outputQueue } = discipline;
     return {
       ...counters,
+      inputPeak: Math.max(counters.inputPeak, inputQueue.size),
       outputPeak: Math.max(counters.outputPeak, outputQueue.size),
       inputQueued: inputQueue.size,
       outputQueued: transmitter.unsent(),

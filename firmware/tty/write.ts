@@ -1,4 +1,5 @@
 import { BLOCKED, Call, type Outcome } from "../jobs/call.js";
+import type { Process } from "../jobs/process.js";
 import { SystemError } from "../termios/errors.js";
 import { O_NONBLOCK, TOSTOP } from "../termios/flags.js";
 import type { Device } from "./device.js";
@@ -6,42 +7,63 @@ import { checkOpen, type OpenFile } from "./open-files.js";
 
 /** write(2). It ends when all the bytes are queued, or short if a signal or O_NONBLOCK cuts in. */
 export class Write extends Call<number> {
+  private source!: Uint8Array;
   private done = 0;
   private waited = false;
 
   constructor(
     private readonly device: Device,
     private readonly file: OpenFile,
-    private readonly source: Uint8Array,
   ) {
     super(device.writers, file.process);
   }
 
+  /** Starts the write. One that has ended can be started again, which spares an allocation. */
+  from(source: Uint8Array): Promise<number> {
+    if (this.resolve !== undefined) return new Write(this.device, this.file).from(source);
+    this.source = source;
+    this.done = 0;
+    this.waited = false;
+    return this.start();
+  }
+
+  /** Returns how many bytes fitted. None can overtake a write that is waiting. */
+  now(source: Uint8Array): number {
+    if (this.resolve !== undefined) return 0;
+    this.source = source;
+    this.done = 0;
+    this.waited = false;
+    this.attemptNow();
+    return this.done;
+  }
+
   protected attempt(): Outcome<number> {
-    const { device, file, source, process } = this;
-    const { discipline } = device;
-    const end = source.length;
-    if (file.state !== "open") {
+    const device = this.device;
+    const discipline = device.discipline;
+    const end = this.source.length;
+    if (this.file.state !== "open") {
       // What a waiting write still held is lost with the line.
       if (this.waited) discipline.counters.outputFlushed += end - this.done;
-      checkOpen(file);
+      checkOpen(this.file);
     }
-    if (process && device.effective.c_lflag & TOSTOP && !device.jobs.admits(process, "SIGTTOU")) {
-      return BLOCKED;
-    }
+    if (this.process !== undefined && this.isBarred(this.process)) return BLOCKED;
 
-    while (this.done < end && (!device.outputIsFull || discipline.flow.discarding)) {
-      const before = this.done;
-      this.done = discipline.write(source, before, end);
-      discipline.counters.written += this.done - before;
+    while (!device.outputIsFull || discipline.flow.discarding) {
+      this.done = discipline.write(this.source, this.done, end);
       device.transmitter.pump();
-      if (this.done < end) device.outputIsFull = !discipline.outputQueue.hasRoomForWriter();
+      if (this.done === end) return end;
+      device.outputIsFull = !discipline.outputQueue.hasRoomForWriter();
     }
 
-    if (this.done === end) return end;
-    if ((this.waited = !(file.flags & O_NONBLOCK))) return BLOCKED;
+    if (end === 0 || this.resolve === undefined) return this.done;
+    if ((this.waited = !(this.file.flags & O_NONBLOCK))) return BLOCKED;
     if (this.done > 0) return this.done;
     throw new SystemError("EAGAIN", "the output queue is full");
+  }
+
+  private isBarred(process: Process): boolean {
+    const { effective, jobs } = this.device;
+    return (effective.c_lflag & TOSTOP) !== 0 && !jobs.admits(process, "SIGTTOU");
   }
 
   protected override resultSoFar(): number {

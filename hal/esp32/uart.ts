@@ -43,6 +43,7 @@ export interface UartOptions {
 /** The serial port on the chip. The C driver does the work, and this keeps to the contract. */
 export class Esp32Uart implements SerialPort {
   private readonly port: number;
+  private readonly receiveBuffer: number;
   private listener: SerialListener | undefined;
   private closed = false;
   private paused = false;
@@ -62,6 +63,7 @@ export class Esp32Uart implements SerialPort {
     );
     open(uart, gpios, inverted, receiveBuffer, (events) => this.deliver(events));
     this.port = uart;
+    this.receiveBuffer = receiveBuffer;
   }
 
   listen(listener: SerialListener): void {
@@ -149,7 +151,7 @@ export class Esp32Uart implements SerialPort {
 
   /** Bytes that came before a hangup are still the old connection's, so they go first. */
   private deliver(events: number): void {
-    if (events & READABLE) this.listener?.onReadable();
+    if (events & READABLE) this.listener?.onReadable(this.receiveBuffer - this.receiveRoom());
     if (events & INPUT_LINES) this.listener?.onLines(events & INPUT_LINES);
     if (events & WRITABLE) this.listener?.onWritable();
   }

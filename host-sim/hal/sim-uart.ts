@@ -320,7 +320,7 @@ export class SimUart implements SerialPort {
       this.events = { readable: false, writable: false, lines: 0 };
       this.notice = undefined;
       // Bytes that came before a hangup are still the old connection's.
-      if (readable) this.listener?.onReadable();
+      if (readable) this.listener?.onReadable(this.received.length);
       if (lines) this.listener?.onLines(lines);
       if (writable) this.listener?.onWritable();
     });

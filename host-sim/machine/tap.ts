@@ -51,7 +51,13 @@ export function tap(device: Device, listener: TapListener): void {
     listener.onRead?.(toLatin1(target.subarray(start, start + count)), target.length - start);
     return count;
   });
-  wrap(discipline, "configure", (call) => (call(), listener.onSettings?.()));
+  wrap(discipline, "configure", (call) => {
+    call();
+    // Bytes that bypass the discipline could not be seen.
+    discipline.input.isTransparent = false;
+    listener.onSettings?.();
+  });
+  discipline.input.isTransparent = device.receiver.mayBypass = false;
   wrap(
     discipline.input,
     "receiveFault",

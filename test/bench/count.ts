@@ -55,7 +55,7 @@ export async function countInstructions(jobs) {
   const results = [];
   for (const [index, job] of jobs.entries()) {
     const { burst, read, sent, garbagePerByte } = await measure(job);
-    const expected = EXPECTED[job.key.replace("Tenfold", "")](toLatin1(burst));
+    const expected = EXPECTED[job.key.replace(/Queued|Awaited|Tenfold/g, "")](toLatin1(burst));
     deepStrictEqual(
       { read: toLatin1(read), sent: toLatin1(sent) },
       expected,

@@ -1,5 +1,5 @@
 // What is measured on XS. A job has a `burst`, `run`s it some rounds, and can `sample` what results.
-import { makeRig, receiveAndRead, WORKLOADS } from "../../firmware/adapter/workloads.js";
+import { makeRig, WORKLOADS } from "../../firmware/adapter/workloads.js";
 import { encodeText } from "../../firmware/tty/text.js";
 import { nativeByteRuns as runs } from "../../hal/xs/byte-runs.js";
 import { VirtualClock } from "../../host-sim/hal/virtual-clock.js";
@@ -46,6 +46,15 @@ const WORST_LINES = {
   utf8Erased: (scale) => `${"é日本€".repeat(10 * scale)}\x15`,
 };
 
+/** With no read waiting, the bytes go through the input queue. */
+function receiveThenRead({ port, file, buffer }, burst, rounds, onRead) {
+  for (let round = 0; round < rounds; round++) {
+    port.receive(burst);
+    const count = file.readNow(buffer);
+    onRead?.(count);
+  }
+}
+
 /** Each key is a burst of its own, with a reader waiting for the line. */
 async function typeKeys({ port, file, buffer }, key, rounds) {
   const enter = Uint8Array.of(13);
@@ -65,9 +74,12 @@ function randomBytes(length) {
 const escaped = (bytes) =>
   Uint8Array.from([...bytes].flatMap((byte) => (byte === 255 ? [255, 255] : [byte])));
 
+/** The cheapest thing to await. */
+const SETTLED = Promise.resolve();
+
 function serverJob(direction) {
   return async () => {
-    const { line, connect } = await idleAdapter(SERVER);
+    const { adapter, line, connect } = await idleAdapter(SERVER);
     const socket = await connect();
     const burst = randomBytes(16 * 256);
     const stream = direction === "toLine" ? escaped(burst) : burst;
@@ -76,14 +88,13 @@ function serverJob(direction) {
     for (let at = 0; at < stream.length; at += 256) pieces.push(stream.subarray(at, at + 256));
 
     // The far side has had a piece once the firmware has come round to wait for the next.
-    const waiting = () =>
-      (from === line ? line.listener.readers : socket.listener.waiting).calls.length;
+    const { calls } = from === line ? adapter.line.device.readers : socket.listener.waiting;
     async function run(rounds) {
       for (let round = 0; round < rounds; round++) {
         for (let index = 0; index < pieces.length; index++) {
           from.receive(pieces[index]);
-          do await undefined;
-          while (waiting() === 0);
+          do await SETTLED;
+          while (calls.length === 0);
         }
       }
     }
@@ -102,7 +113,9 @@ export const JOBS = {
   ...Object.fromEntries(
     Object.entries(WORKLOADS).map(([key, workload]) => [key, ttyJob(workload)]),
   ),
-  rawTenfold: ttyJob({ ...WORKLOADS.raw, maxInput: 10_240, run: receiveAndRead(1) }),
+  rawQueuedTenfold: ttyJob({ ...WORKLOADS.raw, run: receiveThenRead, maxInput: 10_240 }),
+  rawQueued: ttyJob({ ...WORKLOADS.raw, run: receiveThenRead }),
+  canonicalAwaited: ttyJob({ ...WORKLOADS.canonical, run: typeLine }),
   keystroke: ttyJob({ burst: () => Uint8Array.of(97), run: typeKeys }),
   toNetwork: serverJob("toNetwork"),
   toLine: serverJob("toLine"),

@@ -17,12 +17,13 @@ async function measure({ subject, key, rounds }) {
   mark();
   // Taken afterwards, so that it also shows that the long runs left nothing behind.
   const { read, sent } = await job.sample(sampleRounds);
-  const garbage = await garbageOf(job, sampleRounds);
+  const garbageRounds = Math.ceil(rounds / 20);
+  const garbage = (await garbageOf(job, 2 * garbageRounds)) - (await garbageOf(job, garbageRounds));
   return {
     burst: [...job.burst],
     read,
     sent,
-    garbagePerByte: garbage / sampleRounds / job.burst.length,
+    garbagePerByte: garbage / garbageRounds / job.burst.length,
   };
 }
 
