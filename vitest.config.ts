@@ -13,8 +13,9 @@ export default defineConfig({
   test: {
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/build-xs.ts",
+    setupFiles: "test/support/properties.ts",
     // Only a hang should fail a test, however slow the machine.
-    testTimeout: 180_000,
+    testTimeout: process.env.XSTTY_RUNS ? 0 : 180_000,
     hookTimeout: 180_000,
   },
 });

@@ -26,12 +26,15 @@ function expect(valid: boolean, wanted: string): void {
   if (!valid) throw new Error(`use ${wanted}`);
 }
 
-function choice(summary: string, ...values: string[]): Definition {
+function choice(summary: string, ...givenValues: string[]): Definition {
+  const values = Object.freeze(givenValues);
   const check = (value: string): void => expect(values.includes(value), values.join(", "));
   return { usual: values[0], summary, check };
 }
 
-function number(summary: string, usual: number, least: number, most: number): Definition {
+function number(summary: string, usual: number, givenLeast: number, givenMost: number): Definition {
+  const least = givenLeast;
+  const most = givenMost;
   const check = (value: string): void =>
     expect(
       /^\d+$/.test(value) && +value >= least && +value <= most,
@@ -49,7 +52,14 @@ function lines(summary: string): Definition {
   return choice(summary, "both", "dtr", "rts", "none");
 }
 
-function pattern(summary: string, usual: string, shape: string, wanted: string): Definition {
+function pattern(
+  summary: string,
+  usual: string,
+  givenShape: string,
+  givenWanted: string,
+): Definition {
+  const shape = givenShape;
+  const wanted = givenWanted;
   return { usual, summary, check: (value) => expect(new RegExp(shape, "i").test(value), wanted) };
 }
 

@@ -78,7 +78,8 @@ function rows(lineEnd: number): Uint8Array {
 }
 
 /** A read is waiting when each burst arrives. It then takes any more lines without waiting. */
-function receiveAndRead(readsPerBurst: number): Workload["run"] {
+function receiveAndRead(givenReadsPerBurst: number): Workload["run"] {
+  const readsPerBurst = givenReadsPerBurst;
   return async ({ port, file, buffer }, burst, rounds, onRead) => {
     for (let round = 0; round < rounds; round++) {
       const reading = file.read(buffer);

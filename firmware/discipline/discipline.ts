@@ -1,7 +1,7 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import { PORT_THROTTLE_LEVEL } from "../../hal/serial-port.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { Counters } from "./counters.js";
 import { Echo } from "./echo.js";
@@ -10,6 +10,8 @@ import { InputQueue } from "./input-queue.js";
 import { Input } from "./input.js";
 import { OutputQueue } from "./output-queue.js";
 import { Output } from "./output.js";
+
+const F = Flags;
 
 export type KeySignal = "SIGINT" | "SIGQUIT" | "SIGTSTP" | "SIGINFO";
 

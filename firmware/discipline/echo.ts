@@ -1,6 +1,6 @@
-import * as A from "../termios/ascii.js";
+import * as Ascii from "../termios/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
 import type { Flow } from "./flow.js";
@@ -9,6 +9,9 @@ import type { OutputQueue } from "./output-queue.js";
 import { SAME_ROW, type Output } from "./output.js";
 import { Ruler, TO_NEXT_TAB_STOP } from "./ruler.js";
 import { isContinuation } from "./utf8.js";
+
+const A = Ascii;
+const F = Flags;
 
 const SLASH = 0x2f;
 const EOF_MARK = LINE_END | HIDDEN;

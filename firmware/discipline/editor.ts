@@ -1,6 +1,6 @@
-import * as A from "../termios/ascii.js";
+import * as Ascii from "../termios/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
 import type { Echo } from "./echo.js";
@@ -8,6 +8,9 @@ import { PREFIX, QUOTED } from "./input-queue.js";
 import { tabWidth } from "./output.js";
 import { TO_NEXT_TAB_STOP } from "./ruler.js";
 import { displayWidth, isContinuation, sequenceLength } from "./utf8.js";
+
+const A = Ascii;
+const F = Flags;
 
 const UNDERSCORE = 0x5f;
 const NONE = -1;

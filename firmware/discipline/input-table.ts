@@ -1,8 +1,11 @@
-import * as A from "../termios/ascii.js";
+import * as Ascii from "../termios/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { escapesCaseOnInput } from "./case-escapes.js";
+
+const A = Ascii;
+const F = Flags;
 
 // What a received byte does.
 export const DATA = 0;

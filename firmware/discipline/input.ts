@@ -1,8 +1,8 @@
 import { BREAK, FRAMING_ERROR } from "../../hal/serial-port.js";
-import * as A from "../termios/ascii.js";
+import * as Ascii from "../termios/ascii.js";
 import { NL } from "../termios/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { caseUnescape, escapesCaseOnInput, NO_ESCAPE } from "./case-escapes.js";
 import type { KeySignal, Parts } from "./discipline.js";
@@ -10,9 +10,13 @@ import type { Echo } from "./echo.js";
 import { Editor } from "./editor.js";
 import type { Flow } from "./flow.js";
 import { HIDDEN, LINE_END, QUOTED, SUSPEND, type InputQueue } from "./input-queue.js";
-import * as Action from "./input-table.js";
+import * as ActionModule from "./input-table.js";
 import { InputTable } from "./input-table.js";
 import { LineBuffer } from "./line-buffer.js";
+
+const A = Ascii;
+const F = Flags;
+const Action = ActionModule;
 
 const NO_KEY = -1;
 const NOTHING = 0;

@@ -1,10 +1,13 @@
-import * as A from "../termios/ascii.js";
+import * as Ascii from "../termios/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
 import type { Echo } from "./echo.js";
 import { HIDDEN, LINE_END, PREFIX, QUOTED, SUSPEND } from "./input-queue.js";
+
+const A = Ascii;
+const F = Flags;
 
 const MARK = 0xff;
 

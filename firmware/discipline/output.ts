@@ -1,13 +1,16 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
-import * as A from "../termios/ascii.js";
+import * as Ascii from "../termios/ascii.js";
 import { CR, NL } from "../termios/ascii.js";
 import { selectedDelay } from "../termios/delays.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { caseEscape, escapesCaseOnOutput, NO_ESCAPE } from "./case-escapes.js";
 import type { OutputQueue } from "./output-queue.js";
 import { isContinuation } from "./utf8.js";
+
+const A = Ascii;
+const F = Flags;
 
 export const SAME_ROW = -1;
 

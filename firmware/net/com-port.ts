@@ -10,7 +10,7 @@ import {
 } from "../../hal/modem-lines.js";
 import { BREAK, FRAMING_ERROR, OVERRUN, PARITY_ERROR } from "../../hal/serial-port.js";
 import { hasCode } from "../termios/errors.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import { frameFormat, setBits, type Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import type { LineEvent } from "../tty/open-files.js";
@@ -20,6 +20,8 @@ import { drainWhileMoving } from "./drain.js";
 import { EspReset } from "./esp-reset.js";
 import { COM_PORT } from "./telnet-codes.js";
 import type { Telnet } from "./telnet.js";
+
+const F = Flags;
 
 const SIGNATURE = 0;
 const SET_BAUDRATE = 1;

@@ -1,6 +1,8 @@
 // The client's side of RFC 1184.
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import { DO, WONT } from "./telnet-codes.js";
+
+const F = Flags;
 
 const MODE = 1;
 const FORWARDMASK = 2;

@@ -1,7 +1,7 @@
 import { OUTPUT_LINES } from "../../hal/modem-lines.js";
 import type { Socket } from "../../hal/network.js";
 import { sleep } from "../jobs/call.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import { encodeText } from "../tty/text.js";
@@ -9,6 +9,8 @@ import type { Tty } from "../tty/tty.js";
 import { isAllowed } from "./allow-list.js";
 import { History } from "./history.js";
 import { CHUNK, Session, type Protocol, type SessionSetup } from "./session.js";
+
+const F = Flags;
 
 export interface ServerSetup extends SessionSetup {
   readonly modes: Readonly<Termios>;

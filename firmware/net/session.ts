@@ -7,8 +7,10 @@ import type { Tty } from "../tty/tty.js";
 import { ComPort } from "./com-port.js";
 import { Connection } from "./connection.js";
 import { sendBreak } from "./drain.js";
-import * as T from "./telnet-codes.js";
+import * as TelnetCodes from "./telnet-codes.js";
 import { Telnet, type TelnetHandler } from "./telnet.js";
+
+const T = TelnetCodes;
 
 export const CHUNK = 256;
 /** Data is read from the line only when the outbox has room for it, escaped, and for answers too. */

@@ -2,14 +2,17 @@ import { BREAK } from "../../hal/serial-port.js";
 import type { Process } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
 import { CR, NL } from "../termios/ascii.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import { copyTermios, setBits, type Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import { encodeText } from "../tty/text.js";
 import type { Connection } from "./connection.js";
 import { EDIT, Linemode, LIT_ECHO, SOFT_TAB, TRAPSIG } from "./linemode.js";
-import * as T from "./telnet-codes.js";
+import * as TelnetCodes from "./telnet-codes.js";
 import { Telnet, type TelnetHandler } from "./telnet.js";
+
+const F = Flags;
+const T = TelnetCodes;
 
 export const ESCAPE_KEY = 0x1d;
 const CHUNK = 128;

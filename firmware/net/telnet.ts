@@ -65,7 +65,9 @@ export class Telnet {
 
   sendSubnegotiation(option: number, parameters: Iterable<number>): void {
     const escaped = [...parameters].flatMap((byte) => (byte === IAC ? [IAC, IAC] : [byte]));
-    this.sendCommand(SB, option, ...escaped, IAC, SE);
+    // Not through `sendCommand`: a long list of arguments would overflow the board's stack.
+    for (const byte of [IAC, SB, option, ...escaped, IAC, SE]) this.connection.put(byte);
+    this.connection.flush();
   }
 
   /** Reads until the peer has finished sending. */

@@ -1,12 +1,14 @@
 import type { ProcessTable } from "../jobs/process-table.js";
 import type { Process } from "../jobs/process.js";
 import { BS, DEL } from "../termios/ascii.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { SttyState } from "../termios/stty.js";
 import { cfmakeraw, copyTermios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import type { Tty } from "../tty/tty.js";
 import { Shell, type ShellOptions } from "./shell.js";
+
+const F = Flags;
 
 /** Long enough for a modem to see DTR low, and it keeps a failing shell from spinning. */
 const REST_MS = 250;

@@ -1,5 +1,7 @@
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
 import { deepFreeze } from "./frozen.js";
+
+const F = Flags;
 
 /** How long transmission stops after a character that moves the carriage. */
 export interface Delay {

@@ -1,5 +1,7 @@
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
 import { copyTermios, isCharacter, type Termios } from "./termios.js";
+
+const F = Flags;
 
 const NEW_DISCIPLINE_CHARACTERS: readonly number[] = Object.freeze([
   F.VSUSP,

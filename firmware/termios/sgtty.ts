@@ -1,9 +1,11 @@
 // 4.3BSD's sgttyb, tchars, ltchars and local mode word, as views of a Termios.
 import { checkInteger, checkStructure } from "./errors.js";
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
 import { deepFreeze } from "./frozen.js";
 import { applySpeedCodes, speedCode } from "./speed-codes.js";
 import { copyTermios, setBits, type FlagField, type Termios } from "./termios.js";
+
+const F = Flags;
 
 /** The bits of `sg_flags`, of the local mode word, and of TIOCFLUSH's argument. */
 export const SGTTY = Object.freeze({

@@ -3,9 +3,11 @@
 import { visible } from "./ascii.js";
 import type { Dialect } from "./dialect.js";
 import { SystemError } from "./errors.js";
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
 import { SPEED_CODES } from "./speed-codes.js";
 import { isCharacter, type Termios } from "./termios.js";
+
+const F = Flags;
 
 const SLOTS = 32;
 const LINE_SLOT = 20;

@@ -1,7 +1,9 @@
 import type { Dialect } from "./dialect.js";
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
 import { deepFreeze } from "./frozen.js";
 import type { FlagField } from "./termios.js";
+
+const F = Flags;
 
 type Words<T> = Readonly<Record<string, T>>;
 

@@ -1,13 +1,16 @@
 import { DEL, visible } from "./ascii.js";
 import type { Dialect } from "./dialect.js";
 import { checkInteger, SystemError } from "./errors.js";
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
 import { lookUp } from "./frozen.js";
 import { applySgttyWord } from "./sgtty.js";
 import { applySavedForm, isSavedForm } from "./stty-saved.js";
-import * as Words from "./stty-words.js";
+import * as WordsModule from "./stty-words.js";
 import { cfmakeraw, copyTermios, FLAG_FIELDS, isCharacter, setBits } from "./termios.js";
 import type { Termios, Winsize } from "./termios.js";
+
+const F = Flags;
+const Words = WordsModule;
 
 /** All that stty words can change. */
 export interface SttyState {

@@ -1,9 +1,11 @@
 // SunOS's termios and termio structures, as views of a Termios. Flags have the values that they
 // have everywhere else, except for the few below.
 import { checkInteger, checkStructure, SystemError } from "./errors.js";
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
 import { applySpeedCodes, speedCode } from "./speed-codes.js";
 import { copyTermios, FLAG_FIELDS, isCharacter, setBits, type Termios } from "./termios.js";
+
+const F = Flags;
 
 export interface SunTermios {
   c_iflag: number;

@@ -1,7 +1,9 @@
 import { MAX_BAUD, MIN_BAUD, type FrameFormat } from "../../hal/serial-port.js";
 import type { Dialect } from "./dialect.js";
 import { checkInteger, checkStructure, SystemError } from "./errors.js";
-import * as F from "./flags.js";
+import * as Flags from "./flags.js";
+
+const F = Flags;
 
 export interface Termios {
   c_iflag: number;

@@ -9,7 +9,7 @@ import type { Signal } from "../jobs/signals.js";
 import type { Dialect } from "../termios/dialect.js";
 import { effectiveSettings } from "../termios/effective.js";
 import { checkInteger } from "../termios/errors.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { SttyState } from "../termios/stty.js";
 import { acceptTermios, copyTermios, frameFormat } from "../termios/termios.js";
 import type { Termios, Winsize } from "../termios/termios.js";
@@ -18,6 +18,8 @@ import { OpenFiles } from "./open-files.js";
 import type { Read } from "./read.js";
 import { Receiver } from "./receiver.js";
 import { Transmitter } from "./transmitter.js";
+
+const F = Flags;
 
 export interface DeviceOptions extends QueueSizes {
   readonly port: SerialPort;

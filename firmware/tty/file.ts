@@ -3,7 +3,7 @@ import type { Resource } from "../jobs/process.js";
 import { visible } from "../termios/ascii.js";
 import type { DialectName } from "../termios/dialect.js";
 import { SystemError } from "../termios/errors.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import { lookUp } from "../termios/frozen.js";
 import { applyStty, splitWords } from "../termios/stty.js";
 import type { Termios, Winsize } from "../termios/termios.js";
@@ -15,6 +15,8 @@ import { LineReader } from "./read-line.js";
 import { Read } from "./read.js";
 import { encodeText } from "./text.js";
 import { Write } from "./write.js";
+
+const F = Flags;
 
 type Arguments<Argument> = undefined extends Argument
   ? [argument?: Argument]

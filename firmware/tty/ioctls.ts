@@ -1,12 +1,15 @@
 import { OUTPUT_LINES, TIOCM_DTR } from "../../hal/modem-lines.js";
 import type { Process } from "../jobs/process.js";
 import { checkInteger, checkStructure, SystemError } from "../termios/errors.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import { deepFreeze } from "../termios/frozen.js";
-import * as Sgtty from "../termios/sgtty.js";
+import * as SgttyModule from "../termios/sgtty.js";
 import { fromSun, toSun, type SunStructure, type SunTermios } from "../termios/termio.js";
 import type { Termios, Winsize } from "../termios/termios.js";
 import type { Device } from "./device.js";
+
+const F = Flags;
+const Sgtty = SgttyModule;
 
 export interface Request<Argument, Result> {
   /** Whether a background process gets SIGTTOU. "strict": only where the dialect guards them all. */
@@ -38,9 +41,10 @@ function strict<Argument = void, Result = void>(
 
 /** A request that sets attributes from some structure, at one of tcsetattr's three moments. */
 function setter<Argument = void>(
-  when: number,
+  givenWhen: number,
   translate: (current: Termios, argument: Argument) => Termios,
 ): Request<Argument, void> {
+  const when = givenWhen;
   return {
     guard: "always",
     drains: when !== F.TCSANOW,
@@ -56,7 +60,8 @@ function termiosSetter(when: number): Request<Termios, void> {
   return setter(when, (_, termios: Termios) => termios);
 }
 
-function sunSetter(when: number, structure: SunStructure): Request<SunTermios, void> {
+function sunSetter(when: number, givenStructure: SunStructure): Request<SunTermios, void> {
+  const structure = givenStructure;
   return setter(when, (current, sun: SunTermios) => fromSun(current, sun, structure));
 }
 
@@ -181,16 +186,16 @@ export const IOCTLS = deepFreeze({
   TIOCGETP: query((device) => Sgtty.toSgttyb(device.getAttributes())),
   TIOCSETP: setter(F.TCSAFLUSH, Sgtty.fromSgttyb),
   TIOCSETN: setter(F.TCSANOW, Sgtty.fromSgttyb),
-  TIOCGETC: query((device): Sgtty.Tchars =>
+  TIOCGETC: query((device): SgttyModule.Tchars =>
     Sgtty.toCharacters(device.getAttributes(), Sgtty.TCHARS),
   ),
-  TIOCSETC: setter(F.TCSANOW, (current, values: Sgtty.Tchars) =>
+  TIOCSETC: setter(F.TCSANOW, (current, values: SgttyModule.Tchars) =>
     Sgtty.fromCharacters(current, Sgtty.TCHARS, values),
   ),
-  TIOCGLTC: query((device): Sgtty.Ltchars =>
+  TIOCGLTC: query((device): SgttyModule.Ltchars =>
     Sgtty.toCharacters(device.getAttributes(), Sgtty.LTCHARS),
   ),
-  TIOCSLTC: setter(F.TCSANOW, (current, values: Sgtty.Ltchars) =>
+  TIOCSLTC: setter(F.TCSANOW, (current, values: SgttyModule.Ltchars) =>
     Sgtty.fromCharacters(current, Sgtty.LTCHARS, values),
   ),
   TIOCLGET: query((device) => Sgtty.toLocalMode(device.getAttributes())),

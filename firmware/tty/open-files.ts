@@ -3,8 +3,10 @@ import { OUTPUT_LINES } from "../../hal/modem-lines.js";
 import { BLOCKED, remove, waitFor } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
 import { SystemError } from "../termios/errors.js";
-import * as F from "../termios/flags.js";
+import * as Flags from "../termios/flags.js";
 import type { Device } from "./device.js";
+
+const F = Flags;
 
 /** Modem lines have changed, or a fault of this kind has arrived. The other of the two is zero. */
 export interface LineEvent {

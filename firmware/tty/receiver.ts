@@ -1,9 +1,11 @@
 import type { Timer } from "../../hal/clock.js";
-import * as Port from "../../hal/serial-port.js";
+import * as PortModule from "../../hal/serial-port.js";
 import { NO_FAULT } from "../../hal/serial-port.js";
 import type { Counters } from "../discipline/counters.js";
 import type { Input } from "../discipline/input.js";
 import type { Device } from "./device.js";
+
+const Port = PortModule;
 
 const BURST = 256;
 /** A flood must not keep the rest of the firmware from running. */
@@ -28,7 +30,7 @@ export class Receiver {
   /** `noteRoom` has something to do. */
   awaitsRoom = false;
   readonly lowWater: number;
-  private readonly port: Port.SerialPort;
+  private readonly port: PortModule.SerialPort;
   private readonly input: Input;
   private readonly counters: Counters;
   private readonly burst = new Uint8Array(BURST);

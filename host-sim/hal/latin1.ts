@@ -1,6 +1,6 @@
 // Bytes as text, one character each, which is how scenarios and messages carry them.
 
-const PIECE = 1024;
+const PIECE = 128;
 
 export function toLatin1(bytes: Uint8Array | readonly number[]): string {
   let text = "";

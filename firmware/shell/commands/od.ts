@@ -11,7 +11,9 @@ interface Format {
   readonly show: (value: number) => string;
 }
 
-function numeric(size: number, radix: number, digits: number): Format {
+function numeric(size: number, givenRadix: number, givenDigits: number): Format {
+  const radix = givenRadix;
+  const digits = givenDigits;
   return {
     size,
     show: (value) => value.toString(radix).padStart(digits, radix === 10 ? " " : "0"),

@@ -66,7 +66,7 @@ section("freebsd", "Local Modes", (dialect) => {
     ["EXTPROC leaves echo to the far end", "extproc", "ab\x7f\n", ""],
   ]);
 
-  test.fails("ECHOKE does not depend on ECHOE", async () => {
+  test("ECHOKE does not depend on ECHOE", async () => {
     const { type } = await openTerminal({ stty: "-echoe" });
     expect(await type("ab\x15")).toBe("ab\b \b\b \b");
   });

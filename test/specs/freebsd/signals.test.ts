@@ -51,7 +51,7 @@ section("freebsd", "Special Characters", () => {
   });
 
   // XS has a far smaller stack than Node.js, and overflowing it is fatal there.
-  test.fails("a row of DSUSPs that stop nobody does not deepen the stack", async () => {
+  test("a row of DSUSPs that stop nobody does not deepen the stack", async () => {
     const { type, read } = await openTerminal({ stty: "-echo", maxInput: 1 << 16 });
     for (let burst = 0; burst < 10; burst++) await type("\x19".repeat(4000));
     await type("a\n");
