@@ -14,7 +14,14 @@ const A = Ascii;
 const F = Flags;
 
 const SLASH = 0x2f;
+const CARET = 0x5e;
+const CONTROL_BIT = 0x40;
 const EOF_MARK = LINE_END | HIDDEN;
+
+/** One bit for each of these control characters. DEL would share the top bit, which none uses. */
+function bitsOf(controls: string): number {
+  return [...controls].reduce((bits, control) => bits | (1 << control.charCodeAt(0)), 0);
+}
 
 /** What the terminal is shown of the characters that it sends. */
 export class Echo {
@@ -25,6 +32,10 @@ export class Echo {
   private readonly queue: OutputQueue;
   private readonly flow: Flow;
   private readonly tracksFouling: boolean;
+  /** The control characters that ECHOCTL leaves alone: as typed, after LNEXT, and thanks to OPOST. */
+  private readonly bare: number;
+  private readonly bareQuoted: number;
+  private bareWithOpost = 0;
   private echoes = false;
   private lflag = 0;
   private termios!: Readonly<Termios>;
@@ -37,6 +48,8 @@ export class Echo {
     this.queue = parts.outputQueue;
     this.flow = parts.flow;
     this.tracksFouling = dialect.echo.retypesFouledLine;
+    this.bare = bitsOf(dialect.echo.bare);
+    this.bareQuoted = bitsOf(dialect.echo.bareQuoted);
     this.ruler = new Ruler(parts.inputQueue, this);
   }
 
@@ -72,6 +85,7 @@ export class Echo {
     this.termios = termios;
     this.lflag = termios.c_lflag;
     this.echoes = (termios.c_lflag & F.ECHO) !== 0;
+    this.bareWithOpost = termios.c_oflag & F.OPOST ? bitsOf(this.dialect.echo.bareWithOpost) : 0;
     this.ruler.restart();
   }
 
@@ -89,14 +103,15 @@ export class Echo {
   }
 
   character(byte: number, quoted = false): void {
-    if (!(this.lflag & F.ECHO) || this.parts.flow.discarding || !this.makeRoom()) return;
-    const { output, outputQueue } = this.parts;
+    if (!this.echoes || this.flow.discarding || !this.makeRoom()) return;
+    const { output, queue } = this;
     if (!A.isControl(byte)) {
       // Under XCASE a backslash is half an escape until the next character says otherwise.
       if (byte === A.BACKSLASH && !quoted) output.putUnchanged(byte);
       else output.put(byte);
     } else if (this.showsAsCaret(byte, quoted)) {
-      outputQueue.pushText(A.caretNotation(byte));
+      queue.push(CARET);
+      queue.push(byte ^ CONTROL_BIT);
       output.column += 2;
     } else {
       this.bareControl(byte, quoted);
@@ -204,20 +219,15 @@ export class Echo {
   }
 
   private isBare(byte: number, quoted: boolean): boolean {
-    const { bare, bareQuoted, bareFlowCharacters } = this.dialect.echo;
+    if ((quoted ? this.bareQuoted : this.bare) & (1 << byte)) return true;
+    if (!this.dialect.echo.bareFlowCharacters) return false;
     const { c_cc } = this.termios;
-    if (bareFlowCharacters && (byte === c_cc[F.VSTART] || byte === c_cc[F.VSTOP])) return true;
-    return (quoted ? bareQuoted : bare).includes(String.fromCharCode(byte));
-  }
-
-  private isBareWithOpost(byte: number, quoted: boolean): boolean {
-    if (quoted || !(this.termios.c_oflag & F.OPOST)) return false;
-    return this.dialect.echo.bareWithOpost.includes(String.fromCharCode(byte));
+    return byte === c_cc[F.VSTART] || byte === c_cc[F.VSTOP];
   }
 
   private showsAsCaret(byte: number, quoted: boolean): boolean {
-    if (!(this.lflag & F.ECHOCTL)) return false;
-    return !this.isBare(byte, quoted) && !this.isBareWithOpost(byte, quoted);
+    if (!(this.lflag & F.ECHOCTL) || this.isBare(byte, quoted)) return false;
+    return quoted || !(this.bareWithOpost & (1 << byte));
   }
 
   private bareControl(byte: number, quoted: boolean): void {
@@ -253,11 +263,11 @@ export class Echo {
 
   /** Echo cannot wait, so a character that finds no room is counted and lost. */
   private makeRoom(): boolean {
-    const { outputQueue, device, counters } = this.parts;
-    if (outputQueue.hasRoomForEcho()) return true;
-    device.transmit();
-    if (outputQueue.hasRoomForEcho()) return true;
-    counters.echoDropped++;
+    const queue = this.queue;
+    if (queue.size < queue.echoLimit) return true;
+    this.parts.device.transmit();
+    if (queue.size < queue.echoLimit) return true;
+    this.parts.counters.echoDropped++;
     return false;
   }
 }

@@ -38,10 +38,13 @@ export class LineBuffer {
     }
   }
 
-  /** Queues a character, doubled if PARMRK would mistake it. Returns whether it fitted. */
+  /** Queues a character, doubled if PARMRK would mistake it. Returns whether to echo it. */
   store(byte: number, mark: number): boolean {
     const doubled = byte === MARK && (this.termios.c_iflag & F.PARMRK) !== 0;
-    if (!this.admit(doubled ? 2 : 1, (mark & LINE_END) !== 0)) return false;
+    if (!this.admit(doubled ? 2 : 1, (mark & LINE_END) !== 0)) {
+      const { canonical, readable } = this.parts.inputQueue;
+      return this.dialect.input.echoesOverflow && canonical && readable === 0;
+    }
     if (doubled) this.parts.inputQueue.push(MARK, PREFIX | QUOTED);
     this.push(byte, doubled ? mark | QUOTED : mark);
     return true;
@@ -81,7 +84,7 @@ export class LineBuffer {
     const { c_iflag, c_lflag } = this.termios;
     counters.inputDropped++;
     if (c_iflag & F.IMAXBEL) {
-      this.echo.bell();
+      if (!this.dialect.input.echoesOverflow) this.echo.bell();
     } else if (this.dialect.input.flushesOnOverflow || c_lflag & F.RAWMODE) {
       counters.inputDropped += inputQueue.clear();
       this.echo.ruler.restart(0);

@@ -63,10 +63,6 @@ export class OutputQueue {
     return this.size < this.writerLimit;
   }
 
-  hasRoomForEcho(): boolean {
-    return this.size < this.echoLimit;
-  }
-
   /** Low enough for waiting writers to resume. */
   isLow(): boolean {
     return this.size <= this.capacity >> 2 && this.writerLimit > 0;

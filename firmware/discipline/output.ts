@@ -31,6 +31,8 @@ export class Output {
   readonly stops = new Uint8Array(256);
   /** A newline is just CR LF, which is the one special case worth a short cut. */
   private hasPlainNewline = false;
+  /** A newline at column zero goes without its CR. */
+  private dropsIdleReturn = false;
   private readonly copy: ByteRuns["copy"];
   private oflag = 0;
   private escapesCase = false;
@@ -50,7 +52,9 @@ export class Output {
     const { countsEveryByte } = this.dialect.output;
     const processes = (c_oflag & F.OPOST) !== 0;
     this.oflag = c_oflag;
-    this.hasPlainNewline = (c_oflag & (F.ONLCR | F.NLDLY | F.CRDLY)) === F.ONLCR;
+    this.dropsIdleReturn = (c_oflag & F.ONOCR) !== 0 && this.dialect.output.onocrCoversNewline;
+    this.hasPlainNewline =
+      (c_oflag & (F.ONLCR | F.NLDLY | F.CRDLY)) === F.ONLCR && !this.dropsIdleReturn;
     this.escapesCase = processes && escapesCaseOnOutput(c_lflag, this.dialect);
     this.columnsPerByte = processes || countsEveryByte ? 1 : 0;
     this.widths =
@@ -135,7 +139,7 @@ export class Output {
 
   private putNewline(): void {
     const { oflag, column, queue } = this;
-    if (oflag & F.ONLCR) {
+    if (oflag & F.ONLCR && !(column === 0 && this.dropsIdleReturn)) {
       queue.push(CR);
       if (oflag & ANY_DELAY) this.delay(F.CRDLY, column);
       this.column = 0;

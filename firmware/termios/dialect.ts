@@ -25,6 +25,8 @@ export interface InputRules {
   readonly maxCanon: number;
   /** Without IMAXBEL, a byte that does not fit empties the queue rather than being refused. */
   readonly flushesOnOverflow: boolean;
+  /** The end of an overlong line is echoed though it is lost, and IMAXBEL never rings. */
+  readonly echoesOverflow: boolean;
   /** BRKINT acts as if INTR were typed: it echoes and honours NOFLSH. */
   readonly breakIsInterruptKey: boolean;
   readonly breakHonoursNoflsh: boolean;
@@ -88,6 +90,8 @@ export interface OutputRules {
   readonly countsEveryByte: boolean;
   /** A CR that OCRNL has turned into NL still puts the column at zero. */
   readonly mappedReturnResetsColumn: boolean;
+  /** ONOCR also drops the CR that ONLCR would send at column zero. */
+  readonly onocrCoversNewline: boolean;
   /** XCASE: escapes only in canonical mode and doubles a backslash, or neither, or does nothing. */
   readonly caseEscapes: "system-v" | "seventh-edition" | "unsupported";
   readonly delays: Delays;

@@ -22,6 +22,7 @@ const FREEBSD: Dialect = deepFreeze({
     maxInput: 1024,
     maxCanon: 1024,
     flushesOnOverflow: true,
+    echoesOverflow: false,
     breakIsInterruptKey: false,
     breakHonoursNoflsh: false,
     framingNeedsInpck: false,
@@ -58,6 +59,7 @@ const FREEBSD: Dialect = deepFreeze({
   output: {
     countsEveryByte: true,
     mappedReturnResetsColumn: true,
+    onocrCoversNewline: false,
     caseEscapes: "system-v",
     delays: XSI_DELAYS,
   },
@@ -77,8 +79,7 @@ const POSIX: Dialect = deepFreeze({
     "9600 icrnl ixon opost onlcr cread cs8 hupcl icanon isig iexten echo echoe echok " +
     POSIX_CHARACTERS,
   input: { ...FREEBSD.input, backslashQuotes: [VERASE, VKILL, VEOF], ixanyNeedsIxon: false },
-  echo: { ...FREEBSD.echo, echoesIdleKill: true },
-  output: { ...FREEBSD.output, mappedReturnResetsColumn: false },
+  output: { ...FREEBSD.output, mappedReturnResetsColumn: false, onocrCoversNewline: true },
   session: { ...FREEBSD.session, acquiresOnOpen: "session-leader" },
 });
 
@@ -92,7 +93,8 @@ const SUNOS: Dialect = deepFreeze({
   ignoresImpossibleSpeed: true,
   input: { ...FREEBSD.input, backslashQuotes: [VERASE, VKILL, VEOF], discardEnds: "on-input" },
   echo: {
-    ...POSIX.echo,
+    ...FREEBSD.echo,
+    echoesIdleKill: true,
     bareQuoted: "\t\n",
     bareWithOpost: "",
     bareFlowCharacters: true,
@@ -127,7 +129,13 @@ const BSD43: Dialect = deepFreeze({
     backslashQuotes: [VERASE, VKILL],
     discardEnds: "on-input",
   },
-  echo: { ...POSIX.echo, eof: "canonical", rubsOutByColumn: true, reprintsUnreadLines: true },
+  echo: {
+    ...FREEBSD.echo,
+    echoesIdleKill: true,
+    eof: "canonical",
+    rubsOutByColumn: true,
+    reprintsUnreadLines: true,
+  },
   output: { ...FREEBSD.output, caseEscapes: "seventh-edition", delays: SGTTY_DELAYS },
   session: {
     ...FREEBSD.session,
@@ -149,6 +157,7 @@ const LINUX: Dialect = deepFreeze({
     maxInput: 4096,
     maxCanon: 4096,
     flushesOnOverflow: false,
+    echoesOverflow: true,
     breakIsInterruptKey: false,
     breakHonoursNoflsh: true,
     framingNeedsInpck: true,
@@ -185,6 +194,7 @@ const LINUX: Dialect = deepFreeze({
   output: {
     countsEveryByte: false,
     mappedReturnResetsColumn: false,
+    onocrCoversNewline: false,
     caseEscapes: "unsupported",
     delays: XSI_DELAYS,
   },

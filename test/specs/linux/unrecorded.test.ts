@@ -94,7 +94,7 @@ describe("linux: overflow, observed", () => {
     ]);
   });
 
-  test.fails("what does not fit is echoed all the same, and IMAXBEL rings no bell", async () => {
+  test("what does not fit is echoed all the same, and IMAXBEL rings no bell", async () => {
     const t = await open("imaxbel");
     await t.type("a".repeat(4095));
     expect(await t.type("cd")).toBe("cd");

@@ -36,7 +36,7 @@ describe("termio(4), Output modes", () => {
     ["OFDEL", "ofill ofdel bs1", "\b", "\b\x7f"],
   ]);
 
-  test.fails("ONOCR also drops the CR that ONLCR would send at column 0", async () => {
+  test("ONOCR also drops the CR that ONLCR would send at column 0", async () => {
     expect(await (await open("onocr")).write("a\n\n")).toBe("a\r\n\n");
   });
 
