@@ -33,7 +33,7 @@ export interface AdapterOptions {
 
 /** The console is the way back in, so no setting affects it. */
 const CONSOLE_STTY = "115200 clocal -hupcl iutf8";
-const CONSOLE_OUTPUT_QUEUE = 512;
+const CONSOLE_QUEUE = 512;
 /** The server has no ^C to hurry for, so a stalled network may use all of the port's buffer. */
 const SERVER_GRACE_MS = 2000;
 const LINE_LEVELS: Readonly<Record<string, number>> = Object.freeze({
@@ -99,7 +99,8 @@ export class Adapter {
       clock,
       runs,
       stty: CONSOLE_STTY,
-      outputQueue: CONSOLE_OUTPUT_QUEUE,
+      maxInput: CONSOLE_QUEUE,
+      outputQueue: CONSOLE_QUEUE,
     });
     const { device } = this.console;
     const consoleModes = { termios: device.getAttributes(), winsize: device.winsize };

@@ -26,6 +26,7 @@ function expect(valid: boolean, wanted: string): void {
   if (!valid) throw new Error(`use ${wanted}`);
 }
 
+// Closures capture constants here, since the preloader warns of a captured parameter.
 function choice(summary: string, ...givenValues: string[]): Definition {
   const values = Object.freeze(givenValues);
   const check = (value: string): void => expect(values.includes(value), values.join(", "));

@@ -9,11 +9,17 @@ export class ConnectionClosed extends Error {}
 const MOST_UNREAD = 1 << 17;
 
 class Receive extends Call<number> {
-  constructor(
-    private readonly connection: Connection,
-    private readonly target: Uint8Array,
-  ) {
+  private target!: Uint8Array;
+
+  constructor(private readonly connection: Connection) {
     super(connection.waiting, connection.process);
+  }
+
+  /** One that has ended can be started again, which spares an allocation. */
+  into(target: Uint8Array): Promise<number> {
+    if (this.resolve !== undefined) return new Receive(this.connection).into(target);
+    this.target = target;
+    return this.start();
   }
 
   protected attempt(): Outcome<number> {
@@ -31,6 +37,7 @@ export class Connection implements SocketListener {
   readonly waiting = new WaitQueue("net");
   private readonly closing = new WaitQueue("net");
   private readonly outbox: Uint8Array;
+  private receiver: Receive | undefined = undefined;
   private suspended = false;
   private established = false;
   /** Why it can no longer be used. */
@@ -86,7 +93,7 @@ export class Connection implements SocketListener {
 
   /** Resolves to how many bytes came, or to zero when the peer has finished sending. */
   read(target: Uint8Array): Promise<number> {
-    return new Receive(this, target).start();
+    return (this.receiver ??= new Receive(this)).into(target);
   }
 
   readNow(target: Uint8Array): number {

@@ -149,8 +149,9 @@ export class Session implements TelnetHandler {
     void this.drainer.close();
   }
 
-  onData(data: Uint8Array): Promise<unknown> {
-    return this.file.write(data);
+  onData(data: Uint8Array): Promise<unknown> | undefined {
+    const count = this.file.writeNow(data);
+    return count < data.length ? this.file.write(data.subarray(count)) : undefined;
   }
 
   async onCommand(command: number): Promise<void> {

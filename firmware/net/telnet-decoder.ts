@@ -57,6 +57,12 @@ export class TelnetDecoder {
         const count = this.runs.copy(buffer, at, end, buffer, length, this.stops);
         length += count;
         if ((at += count) === end) break;
+        // Binary data has a doubled IAC in most bursts.
+        if (at + 1 < end && buffer[at] === IAC && buffer[at + 1] === IAC) {
+          buffer[length++] = IAC;
+          at += 2;
+          continue;
+        }
       }
       const data = this.step(buffer[at++]);
       if (data >= 0) buffer[length++] = data;

@@ -39,7 +39,7 @@ export class IdleSocket {
   close() {}
 }
 
-export async function idleAdapter(overrides) {
+export function idleBoard() {
   const clock = new VirtualClock();
   const line = new IdlePort(runs);
   const console = new IdlePort(runs);
@@ -54,7 +54,11 @@ export async function idleAdapter(overrides) {
     clock,
     line,
     console,
-    adapter: new Adapter(board, { overrides }),
+    async boot(overrides) {
+      parts.adapter = new Adapter(board, { overrides });
+      await clock.advance(0);
+      return parts;
+    },
     async connect() {
       const socket = new IdleSocket();
       accept(socket);
@@ -63,7 +67,6 @@ export async function idleAdapter(overrides) {
       return socket;
     },
   };
-  await clock.advance(0);
   return parts;
 }
 

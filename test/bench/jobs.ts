@@ -3,7 +3,7 @@ import { makeRig, WORKLOADS } from "../../firmware/adapter/workloads.js";
 import { encodeText } from "../../firmware/tty/text.js";
 import { nativeByteRuns as runs } from "../../hal/xs/byte-runs.js";
 import { VirtualClock } from "../../host-sim/hal/virtual-clock.js";
-import { idleAdapter, SERVER } from "./idle-board.js";
+import { idleBoard, SERVER } from "./idle-board.js";
 
 const collectInto = (list) => (source, start, end) => list.push(...source.subarray(start, end));
 
@@ -79,7 +79,7 @@ const SETTLED = Promise.resolve();
 
 function serverJob(direction) {
   return async () => {
-    const { adapter, line, connect } = await idleAdapter(SERVER);
+    const { adapter, line, connect } = await idleBoard().boot(SERVER);
     const socket = await connect();
     const burst = randomBytes(16 * 256);
     const stream = direction === "toLine" ? escaped(burst) : burst;

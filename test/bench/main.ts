@@ -1,5 +1,7 @@
 // `npm run bench`. docs/performance.md has the method and the current figures.
 import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { packagePath } from "../../host-sim/paths.js";
 import { ask } from "../../host-sim/xs/launch.js";
 import { countInstructions, launchBench } from "./count.js";
 import { compareWithHost } from "./host-peers.js";
@@ -36,7 +38,8 @@ const LIMITS = {
 };
 const C3_HEAP = 92 * 1024;
 /** The XS stack, in the chip's slots, comes out of the same 92 KiB. */
-const STACK_BYTES = 512 * 16;
+const STACK_BYTES =
+  JSON.parse(readFileSync(packagePath("manifest.json"), "utf8")).creation.stack * 16;
 
 const args = process.argv.slice(2);
 const json = args.includes("--json");
@@ -71,7 +74,12 @@ if (json) {
     name.padEnd(20) + cells.map((cell = "") => String(cell).padStart(14)).join("");
   console.log(row("instructions a byte", "xstty", "limit", "xterm-pty", "garbage B/KB"));
   for (const [index, { key, perByte, garbagePerByte }] of ours.entries()) {
-    const cells = [perByte, LIMITS[key], peers[index]?.perByte, Math.round(garbagePerByte * 1024)];
+    const cells = [
+      perByte,
+      LIMITS[key],
+      peers[index]?.perByte,
+      Math.max(0, Math.round(garbagePerByte * 1024)),
+    ];
     check(perByte <= (LIMITS[key] ?? Infinity), row(key, ...cells));
   }
 
@@ -79,12 +87,13 @@ if (json) {
   const heap = await ask(program)({ connections: 1000, burstsEach: 20 });
   program.close();
   console.log(`\nXS heap, with the chip's slots and its stack, of ${C3_HEAP} bytes`);
-  for (const [role, bytes] of [
-    ["server, one client", heap.serving],
+  for (const [role, bytes, share = Infinity] of [
+    ["server, one client", heap.serving, 0.75],
+    ["the same, linux dialect and replay 2048", heap.largest],
     ["terminal, in telnet", heap.dialling],
   ]) {
     const total = bytes + STACK_BYTES;
-    check(total <= 0.75 * C3_HEAP, `${role}: ${total} (${Math.round((100 * total) / C3_HEAP)}%)`);
+    check(total <= share * C3_HEAP, `${role}: ${total} (${Math.round((100 * total) / C3_HEAP)}%)`);
   }
   check(
     heap.growth <= 0,

@@ -1,11 +1,12 @@
 // Heap figures, taken on XS after every module has loaded, which stands in for preloading.
 import { heap } from "../../host-sim/xs/runtime.js";
 import { encodeText } from "../../firmware/tty/text.js";
-import { idleAdapter, SERVER } from "./idle-board.js";
+import { idleBoard, SERVER } from "./idle-board.js";
 
 const CHIP_SLOT_BYTES = 16;
+const DO_LINEMODE = Uint8Array.of(255, 253, 34);
 
-/** What the heap would be with the chip's slots. Chunks count in full, though some hold slots too. */
+/** What the heap would be with the chip's slots. Other chunks count in full. */
 function chipBytes(collect = true) {
   const { slots, chunkBytes } = heap(collect);
   return slots * CHIP_SLOT_BYTES + chunkBytes;
@@ -30,28 +31,40 @@ async function converse({ clock, line, connect }, bursts) {
   await clock.advance(1000);
 }
 
-export async function measureHeap({ connections, burstsEach }) {
-  const empty = chipBytes();
-  const server = await idleAdapter({ ...SERVER, dialect: "linux", replay: "2048" });
-  const client = await server.connect();
-  const serving = chipBytes() - empty;
-  client.hangUp();
-  await server.clock.advance(1000);
+/** Kept, so that one board's release is not taken off the next one's cost. */
+const measured = [];
 
+/** What booting the adapter and using it adds to the heap. */
+async function costOf(settings, use) {
+  const board = idleBoard();
+  const before = chipBytes();
+  await use(await board.boot(settings));
+  measured.push(board);
+  return chipBytes() - before;
+}
+
+async function dial(terminal) {
+  terminal.line.receive(encodeText("telnet host\r"));
+  await terminal.clock.advance(0);
+  terminal.dialled.receive(DO_LINEMODE);
+  await terminal.clock.advance(0);
+}
+
+export async function measureHeap({ connections, burstsEach }) {
+  const server = await idleBoard().boot(SERVER);
   await converse(server, burstsEach);
   const before = chipBytes();
   for (let count = 0; count < connections; count++) await converse(server, burstsEach);
   const growth = chipBytes() - before;
   const { received, written } = server.adapter.line.stats();
-  const served = server.adapter.server.counters.connections;
 
-  const beforeTerminal = chipBytes();
-  const terminal = await idleAdapter({ dialect: "linux" });
-  terminal.line.receive(encodeText("telnet host\r"));
-  await terminal.clock.advance(0);
-  terminal.dialled.receive(Uint8Array.of(255, 253, 34));
-  await terminal.clock.advance(0);
-  const dialling = chipBytes() - beforeTerminal;
-  const jobs = terminal.adapter.processes.processes.map(({ name }) => name);
-  return { serving, dialling, growth, moved: received + written, served, jobs };
+  const connect = (board) => board.connect();
+  return {
+    serving: await costOf(SERVER, connect),
+    largest: await costOf({ ...SERVER, dialect: "linux", replay: "2048" }, connect),
+    dialling: await costOf({}, dial),
+    growth,
+    moved: received + written,
+    served: server.adapter.server.counters.connections,
+  };
 }
