@@ -17,7 +17,7 @@ const isCurrent = Object.entries(packagesIn("package-lock.json")).every(
 
 if (!isCurrent) {
   // Standard input and output belong to the command that follows.
-  const { status } = spawnSync("npm ci --include=dev --loglevel=error", {
+  const { status } = spawnSync("npm ci --include=dev --ignore-scripts --loglevel=error", {
     cwd: root,
     shell: true,
     stdio: ["ignore", 2, 2],
