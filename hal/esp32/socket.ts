@@ -58,6 +58,7 @@ export class Esp32Socket implements Socket {
     this.listener = listener;
   }
 
+  /** The SDK keeps what has arrived even after an error, and throws only if asked for more. */
   read(target: Uint8Array): number {
     const count = Math.min(this.readable, target.length);
     if (count === 0) return this.state === "ended" ? END_OF_STREAM : 0;
@@ -86,6 +87,7 @@ export class Esp32Socket implements Socket {
 
   close(): void {
     this.state = "closed";
+    this.readable = 0;
     this.tcp?.close();
     this.tcp = this.listener = undefined;
   }

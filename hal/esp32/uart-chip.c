@@ -10,6 +10,7 @@
 #include "hal/gpio_ll.h"
 #include "hal/uart_ll.h"
 #include "hal/uart_periph.h"
+#include "soc/gpio_pins.h"
 #include "uart-core.h"
 #include "xsmc.h"
 // This declares its message functions only after xsmc.h.
@@ -49,6 +50,8 @@ typedef struct {
   intr_handle_t interrupt;
   uint32_t inversions;
   bool has_cts;
+  // Copied here, since ESP-IDF's table is in flash.
+  uint16_t cts_signal;
   modem_pin modem[MODEM_PINS];
 } chip_uart;
 
@@ -146,6 +149,14 @@ void xstty_hw_obey_cts(int port, bool obeyed) {
   bool gates = obeyed && chips[port].has_cts;
   uart_ll_set_hw_flow_ctrl(chips[port].registers,
                            gates ? UART_HW_FLOWCTRL_CTS : UART_HW_FLOWCTRL_DISABLE, 0);
+}
+
+// Flattened, since ESP-IDF does not force this helper inline, and a copy would be in flash.
+XSTTY_IRAM __attribute__((flatten)) void xstty_hw_mask_cts(int port, bool masked) {
+  const modem_pin *cts = &chips[port].modem[XSTTY_PIN_CTS - FIRST_MODEM_PIN];
+  int deasserted = cts->inverted ? GPIO_MATRIX_CONST_ZERO_INPUT : GPIO_MATRIX_CONST_ONE_INPUT;
+  gpio_ll_set_input_signal_matrix_source(&GPIO, chips[port].cts_signal,
+                                         masked ? deasserted : cts->gpio, false);
 }
 
 void xstty_hw_set_format(int port, const xstty_format *format, int rx_level, int tx_level) {
@@ -252,6 +263,7 @@ static const char *set_up_pins(int port, const xstty_pins *pins) {
 
   bool rx_inverted = pins->inverted >> XSTTY_PIN_RX & 1;
   chip->has_cts = gpio[XSTTY_PIN_CTS] != XSTTY_NO_PIN;
+  chip->cts_signal = UART_PERIPH_SIGNAL(port, SOC_UART_PERIPH_SIGNAL_CTS);
   chip->inversions = (pins->inverted >> XSTTY_PIN_TX & 1 ? UART_SIGNAL_TXD_INV : 0) |
                      (rx_inverted ? UART_SIGNAL_RXD_INV : 0) |
                      (pins->inverted >> XSTTY_PIN_CTS & 1 ? UART_SIGNAL_CTS_INV : 0);

@@ -14,6 +14,8 @@ enum {
   HIGHEST_RX_LEVEL = 32,
   RX_FIFO_US = 500,
   TX_FIFO_US = 2000,
+  // Up to here the handler can be expected to run within one frame.
+  HIGHEST_EXACT_BAUD = 115200,
   DAMAGE = XSTTY_HW_PARITY | XSTTY_HW_FRAMING,
 };
 
@@ -36,6 +38,8 @@ typedef struct {
   uint32_t early_damage;
   // The last thing received, which says what a break condition on its own means.
   enum { AFTER_DATA, AFTER_NUL, AFTER_BREAK, AFTER_BREAK_WITHOUT_NUL } last;
+  // Break conditions since the last break began, its own included.
+  uint8_t break_flags;
   bool throttled;
   bool backlogged;
   // The START that is owed for a STOP that has been sent.
@@ -47,7 +51,8 @@ typedef struct {
   int fifo_depth;
   bool paused;
   bool wants_room;
-  enum { NO_BREAK, BREAK_WANTED, BREAKING } breaking;
+  enum { NO_BREAK, BREAK_WANTED, BREAKING, RESTING } breaking;
+  bool cts_masked;
 
   uint32_t requested_lines;
   uint32_t driven_lines;
@@ -87,10 +92,18 @@ static XSTTY_IRAM bool has_byte_to_send(const uart *u) {
   return u->breaking == NO_BREAK && (u->urgent != XSTTY_NO_BYTE || (u->tx.count && !u->paused));
 }
 
-// A break is TX inverted, so it waits until no frame is on the wire.
+static XSTTY_IRAM bool is_held_by_cts(const uart *u) {
+  return u->cts_masked || (u->flow.cts && !(xstty_hw_inputs(u->port) & XSTTY_CTS));
+}
+
+// A break is TX inverted, so it waits until the FIFO has emptied. If CTS prevents that, the FIFO
+// must stay held until the break is over, whatever CTS does.
 static XSTTY_IRAM void start_break_if_quiet(uart *u) {
-  bool held_by_cts = u->flow.cts && !(xstty_hw_inputs(u->port) & XSTTY_CTS);
-  if (u->breaking != BREAK_WANTED || !(held_by_cts || xstty_hw_tx_idle(u->port))) return;
+  if (u->breaking != BREAK_WANTED) return;
+  if (!xstty_hw_tx_idle(u->port)) {
+    if (!is_held_by_cts(u)) return;
+    xstty_hw_mask_cts(u->port, u->cts_masked = true);
+  }
   u->breaking = BREAKING;
   xstty_hw_set_break(u->port, true);
 }
@@ -149,11 +162,14 @@ static XSTTY_IRAM void push(uart *u, int kind, uint8_t byte) {
 // A break puts one NUL in the FIFO. With a framing error or a break condition, that NUL is the
 // break.
 static XSTTY_IRAM void receive_byte(uart *u, uint8_t byte, uint32_t conditions) {
+  // Exactly one condition too many was the next break's. More are a long break's repeats.
+  if (u->last == AFTER_BREAK && u->break_flags == 2) conditions |= XSTTY_HW_BREAK;
   if (byte == 0 && u->last == AFTER_BREAK_WITHOUT_NUL) {
     u->last = AFTER_BREAK;
   } else if (byte == 0 && conditions & (XSTTY_HW_FRAMING | XSTTY_HW_BREAK)) {
     push(u, BREAK, 0);
     u->last = AFTER_BREAK;
+    u->break_flags = (conditions & XSTTY_HW_BREAK) != 0;
   } else {
     int damage = conditions & XSTTY_HW_FRAMING ? FRAMING_ERROR : PARITY_ERROR;
     push(u, conditions & DAMAGE ? damage : GOOD, byte);
@@ -161,22 +177,38 @@ static XSTTY_IRAM void receive_byte(uart *u, uint8_t byte, uint32_t conditions) 
   }
 }
 
+static XSTTY_IRAM void take_back_nul(uart *u) {
+  if (u->rx.count == 0 || u->lost) return;
+  uint16_t newest = u->received[(u->rx.head + u->rx.count - 1) % u->rx.size];
+  if (newest == GOOD || newest == PARITY_ERROR) u->rx.count--;
+}
+
 // A break condition that came without its NUL: before it, after it, or again during a long break.
 static XSTTY_IRAM void receive_lone_break(uart *u) {
   u->early_damage = 0;
-  if (u->last == AFTER_BREAK || u->last == AFTER_BREAK_WITHOUT_NUL) return;
-  bool nul_is_unread = u->last == AFTER_NUL && u->rx.count > 0 && !u->lost;
-  if (nul_is_unread) u->rx.count--;
+  if (u->last == AFTER_BREAK || u->last == AFTER_BREAK_WITHOUT_NUL) {
+    if (u->break_flags < UINT8_MAX) u->break_flags++;
+    return;
+  }
+  if (u->last == AFTER_NUL) take_back_nul(u);
   push(u, BREAK, 0);
+  u->break_flags = 1;
   u->last = u->last == AFTER_NUL ? AFTER_BREAK : AFTER_BREAK_WITHOUT_NUL;
+}
+
+static XSTTY_IRAM bool awaits_nul(const uart *u) {
+  return u->last == AFTER_BREAK_WITHOUT_NUL || (u->last == AFTER_BREAK && u->break_flags == 2);
 }
 
 // The FIFO keeps no status for each byte. Errors interrupt at once, so the last byte is the
 // suspect.
 static XSTTY_IRAM void receive(uart *u, const uint8_t *bytes, int count, uint32_t conditions) {
   int suspect = count - 1;
-  if (conditions & XSTTY_HW_BREAK)
+  if (conditions & XSTTY_HW_BREAK) {
     while (suspect >= 0 && bytes[suspect] != 0) suspect--;
+    // That NUL is an earlier break's, if data has followed it.
+    if (suspect == 0 && count > 1 && awaits_nul(u)) suspect = -1;
+  }
 
   for (int index = 0; index < count; index++) {
     receive_byte(u, bytes[index], u->early_damage | (index == suspect ? conditions : 0));
@@ -199,7 +231,8 @@ XSTTY_IRAM void xstty_uart_interrupt(int port) {
   int count = xstty_hw_read(port, bytes, sizeof bytes);
   // A byte may have arrived damaged between those two lines.
   conditions |= xstty_hw_take_conditions(port);
-  if (conditions & DAMAGE) count += xstty_hw_read(port, bytes + count, sizeof bytes - count);
+  if (conditions & (DAMAGE | XSTTY_HW_BREAK))
+    count += xstty_hw_read(port, bytes + count, sizeof bytes - count);
 
   receive(u, bytes, count, conditions);
   apply_flow(u);
@@ -211,6 +244,7 @@ XSTTY_IRAM void xstty_uart_interrupt(int port) {
 XSTTY_IRAM void xstty_uart_line_interrupt(int port, uint32_t line) {
   uart *u = enter(port);
   u->events |= line;
+  start_break_if_quiet(u);
   leave(u);
 }
 
@@ -293,6 +327,8 @@ void xstty_uart_set_format(int port, const xstty_format *format) {
   // One more frame is in the shift register.
   int depth = clamp(frames_a_second * TX_FIFO_US / 1000000 - 1, 1, XSTTY_FIFO_SIZE - 1);
   int rx_level = clamp(frames_a_second * RX_FIFO_US / 1000000, 1, HIGHEST_RX_LEVEL);
+  // A parity error may be flagged before its byte is stored, when no other must be there to blame.
+  if (format->parity != XSTTY_PARITY_NONE && format->baud <= HIGHEST_EXACT_BAUD) rx_level = 1;
   xstty_hw_set_format(port, format, rx_level, (depth + 1) / 2);
 
   uart *u = enter(port);
@@ -304,7 +340,7 @@ void xstty_uart_set_format(int port, const xstty_format *format) {
 
 void xstty_uart_set_flow(int port, const xstty_flow *flow) {
   uart *u = enter(port);
-  if (flow->cts != u->flow.cts) xstty_hw_obey_cts(port, flow->cts);
+  if (flow->cts != u->flow.cts && !u->cts_masked) xstty_hw_obey_cts(port, flow->cts);
   u->flow = *flow;
   apply_flow(u);
   leave(u);
@@ -368,7 +404,8 @@ void xstty_uart_write_urgent(int port, uint8_t byte) {
 int xstty_uart_unsent(int port) {
   uart *u = enter(port);
   int in_hardware = xstty_hw_tx_level(port);
-  if (in_hardware == 0 && !xstty_hw_tx_idle(port)) in_hardware = 1;
+  bool is_shifting = in_hardware ? !is_held_by_cts(u) : !xstty_hw_tx_idle(port);
+  in_hardware += is_shifting;
   int unsent = u->tx.count + (u->urgent != XSTTY_NO_BYTE) + in_hardware;
   leave(u);
   return unsent;
@@ -395,9 +432,20 @@ void xstty_uart_set_break(int port, bool on) {
   uart *u = enter(port);
   if (!on && u->breaking == BREAKING) xstty_hw_set_break(port, false);
   if (!on)
-    u->breaking = NO_BREAK;
-  else if (u->breaking == NO_BREAK)
+    u->breaking = RESTING;
+  else if (u->breaking != BREAKING)
     u->breaking = BREAK_WANTED;
+  transmit(u);
+  leave(u);
+}
+
+void xstty_uart_end_rest(int port) {
+  uart *u = enter(port);
+  if (u->cts_masked) {
+    xstty_hw_mask_cts(port, u->cts_masked = false);
+    xstty_hw_obey_cts(port, u->flow.cts);
+  }
+  u->breaking = NO_BREAK;
   transmit(u);
   leave(u);
 }

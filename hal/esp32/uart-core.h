@@ -32,7 +32,9 @@ void xstty_uart_write_urgent(int port, uint8_t byte);
 int xstty_uart_unsent(int port);
 void xstty_uart_pause(int port, bool paused);
 int xstty_uart_discard_output(int port);
+// Once a break is switched off, nothing is sent until the rest after it is ended.
 void xstty_uart_set_break(int port, bool on);
+void xstty_uart_end_rest(int port);
 int xstty_uart_get_lines(int port);
 void xstty_uart_set_lines(int port, uint32_t mask, uint32_t levels);
 // What has happened since the last call. Taking it allows the next wake-up.

@@ -84,6 +84,8 @@ bool xstty_hw_tx_idle(int port);
 void xstty_hw_want_tx_room(int port, bool wanted);
 void xstty_hw_set_break(int port, bool on);
 void xstty_hw_obey_cts(int port, bool obeyed);
+// While masked, the transmitter sees CTS as deasserted. xstty_hw_inputs still sees the pin.
+void xstty_hw_mask_cts(int port, bool masked);
 uint32_t xstty_hw_inputs(int port);
 void xstty_hw_set_outputs(int port, uint32_t lines);
 

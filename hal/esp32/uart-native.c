@@ -103,6 +103,7 @@ void xstty_port_get_lines(xsMachine *the) { query(the, xstty_uart_get_lines); }
 void xstty_port_throttle(xsMachine *the) { set_switch(the, xstty_uart_throttle); }
 void xstty_port_pause(xsMachine *the) { set_switch(the, xstty_uart_pause); }
 void xstty_port_set_break(xsMachine *the) { set_switch(the, xstty_uart_set_break); }
+void xstty_port_end_rest(xsMachine *the) { xstty_uart_end_rest(open_port(the)); }
 
 void xstty_port_write_urgent(xsMachine *the) {
   int byte = integer_between(the, 1, 0, UINT8_MAX, "a byte");

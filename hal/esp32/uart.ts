@@ -1,6 +1,6 @@
 import type { Clock, Timer } from "../clock.js";
 import { INPUT_LINES } from "../modem-lines.js";
-import { PIN_NAMES, type Pins } from "../pins.js";
+import { PIN_NAMES, type Pin, type Pins } from "../pins.js";
 import type { FlowControl, FrameFormat, SerialListener, SerialPort } from "../serial-port.js";
 
 type Native<Args extends unknown[] = [], Result = void> = (port: number, ...args: Args) => Result;
@@ -21,6 +21,7 @@ const unsent = native("xstty_port_unsent") as Native<[], number>;
 const pause = native("xstty_port_pause") as Native<[boolean]>;
 const discardOutput = native("xstty_port_discard_output") as Native<[], number>;
 const setBreak = native("xstty_port_set_break") as Native<[boolean]>;
+const endRest = native("xstty_port_end_rest") as Native;
 const getLines = native("xstty_port_get_lines") as Native<[], number>;
 const setLines = native("xstty_port_set_lines") as Native<[number, number]>;
 
@@ -28,6 +29,7 @@ const setLines = native("xstty_port_set_lines") as Native<[number, number]>;
 const READABLE = 1 << 12;
 const WRITABLE = 1 << 13;
 const NO_PIN = 0xff;
+const HIGHEST_GPIO = 0x7f;
 const PARITIES = Object.freeze(["none", "even", "odd"]);
 
 const LONGEST_FRAME_BITS = 12;
@@ -40,13 +42,21 @@ export interface UartOptions {
   readonly receiveBuffer?: number;
 }
 
-/** The serial port on the chip. The C driver does the work, and this keeps to the contract. */
+/** A byte would wrap round to some other pin. */
+function gpioByte(pin: Pin | undefined): number {
+  if (pin && (pin.gpio & HIGHEST_GPIO) !== pin.gpio) throw new RangeError("no such GPIO");
+  return pin?.gpio ?? NO_PIN;
+}
+
+/**
+ * The serial port on the chip. The C driver does the work, and this keeps to the contract.
+ * Once closed it does nothing, since the UART may have a new owner.
+ */
 export class Esp32Uart implements SerialPort {
   private readonly port: number;
   private readonly receiveBuffer: number;
   private listener: SerialListener | undefined;
   private closed = false;
-  private paused = false;
   private breaking = false;
   private baud = 9600;
   /** Runs while the line rests after a break. */
@@ -56,7 +66,7 @@ export class Esp32Uart implements SerialPort {
     { uart, pins, receiveBuffer = 4096 }: UartOptions,
     private readonly clock: Clock,
   ) {
-    const gpios = Uint8Array.from(PIN_NAMES, (name) => pins[name]?.gpio ?? NO_PIN);
+    const gpios = Uint8Array.from(PIN_NAMES, (name) => gpioByte(pins[name]));
     const inverted = PIN_NAMES.reduce(
       (bits, name, bit) => (pins[name]?.inverted ? bits | (1 << bit) : bits),
       0,
@@ -73,36 +83,37 @@ export class Esp32Uart implements SerialPort {
   }
 
   setFormat({ baud, dataBits, parity, stopBits }: FrameFormat): void {
+    if (this.closed) return;
     setFormat(this.port, baud, dataBits, PARITIES.indexOf(parity), stopBits);
     this.baud = baud;
   }
 
   setFlowControl({ cts, rts, stop, start }: FlowControl): void {
-    setFlow(this.port, cts, rts, stop, start);
+    if (!this.closed) setFlow(this.port, cts, rts, stop, start);
   }
 
   read(target: Uint8Array): number {
-    return read(this.port, target, target.length);
+    return this.closed ? 0 : read(this.port, target, target.length);
   }
 
   readFault(): number {
-    return readFault(this.port);
+    return this.closed ? 0 : readFault(this.port);
   }
 
   receiveRoom(): number {
-    return receiveRoom(this.port);
+    return this.closed ? 0 : receiveRoom(this.port);
   }
 
   throttle(held: boolean): void {
-    throttle(this.port, held);
+    if (!this.closed) throttle(this.port, held);
   }
 
   write(source: Uint8Array, start: number, end: number): number {
-    return write(this.port, source, start, end);
+    return this.closed ? 0 : write(this.port, source, start, end);
   }
 
   writeUrgent(byte: number): void {
-    writeUrgent(this.port, byte);
+    if (!this.closed) writeUrgent(this.port, byte);
   }
 
   unsent(): number {
@@ -110,25 +121,28 @@ export class Esp32Uart implements SerialPort {
   }
 
   pause(paused: boolean): void {
-    this.paused = paused;
-    pause(this.port, paused || this.rest !== undefined);
+    if (!this.closed) pause(this.port, paused);
   }
 
   discardOutput(): number {
-    return discardOutput(this.port);
+    return this.closed ? 0 : discardOutput(this.port);
   }
 
   setBreak(on: boolean): void {
-    if (this.breaking && !on) this.restAfterBreak();
+    if (this.closed || on === this.breaking) return;
     setBreak(this.port, (this.breaking = on));
+    this.rest?.cancel();
+    // A receiver cannot find a start bit that follows a break at once.
+    const restMs = (1000 * LONGEST_FRAME_BITS) / this.baud;
+    if (!on) this.rest = this.clock.after(restMs, () => endRest(this.port));
   }
 
   getLines(): number {
-    return getLines(this.port);
+    return this.closed ? 0 : getLines(this.port);
   }
 
   setLines(mask: number, levels: number): void {
-    setLines(this.port, mask, levels);
+    if (!this.closed) setLines(this.port, mask, levels);
   }
 
   close(): void {
@@ -139,19 +153,11 @@ export class Esp32Uart implements SerialPort {
     close(this.port);
   }
 
-  /** A receiver cannot find a start bit that follows a break at once. */
-  private restAfterBreak(): void {
-    this.rest?.cancel();
-    this.rest = this.clock.after((1000 * LONGEST_FRAME_BITS) / this.baud, () => {
-      this.rest = undefined;
-      this.pause(this.paused);
-    });
-    this.pause(this.paused);
-  }
-
   /** Bytes that came before a hangup are still the old connection's, so they go first. */
   private deliver(events: number): void {
-    if (events & READABLE) this.listener?.onReadable(this.receiveBuffer - this.receiveRoom());
+    if (this.closed) return;
+    const waiting = events & READABLE ? this.receiveBuffer - receiveRoom(this.port) : 0;
+    if (waiting > 0) this.listener?.onReadable(waiting);
     if (events & INPUT_LINES) this.listener?.onLines(events & INPUT_LINES);
     if (events & WRITABLE) this.listener?.onWritable();
   }

@@ -31,6 +31,7 @@ const FIFO_TIME_MS = 2;
 /** At high speeds script hears of bytes this often, as the FIFO's threshold would have it. */
 const BATCH_MS = 0.5;
 const NO_BYTE = -1;
+const FORMAT_FIELDS = ["baud", "dataBits", "parity", "stopBits"] as const;
 
 /** The serial port on a laptop: a UART with real frame timing, and the driver's buffers. */
 export class SimUart implements SerialPort {
@@ -89,6 +90,7 @@ export class SimUart implements SerialPort {
   setFormat(format: FrameFormat): void {
     if (format.baud < Port.MIN_BAUD || format.baud > Port.MAX_BAUD)
       throw new RangeError("invalid baud");
+    if (FORMAT_FIELDS.every((field) => format[field] === this.format[field])) return;
     this.format = format;
     this.peer?.onFormat?.();
   }
@@ -193,6 +195,9 @@ export class SimUart implements SerialPort {
     this.notice?.cancel();
     this.shifting?.cancel();
     this.notice = this.shifting = undefined;
+    this.urgent = NO_BYTE;
+    this.lost = 0;
+    this.events = { readable: false, writable: false, lines: 0 };
     for (const queue of [this.received, this.queued, this.fifo]) queue.clear();
   }
 

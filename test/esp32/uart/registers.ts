@@ -1,0 +1,96 @@
+import { PIN_NAMES } from "../../../hal/pins.js";
+
+export const FIFO_SIZE = 128;
+/** The latched conditions, as in uart-hw.h. */
+export const HW = { parity: 1, framing: 2, break: 4, overflow: 8, txDone: 16 };
+
+const PARITIES = ["none", "even", "odd"];
+const GPIOS = 40;
+
+/** The driver's side of a ModelledUart: one method for each hook in uart-hw.h. */
+export class Registers {
+  constructor(uart) {
+    this.uart = uart;
+  }
+
+  route(pin, gpio, inverted) {
+    if (pin === 0) this.uart.pins = {};
+    if (gpio >= 0) this.uart.pins[PIN_NAMES[pin]] = { gpio, inverted };
+  }
+
+  open() {
+    const { pins } = this.uart;
+    if (!pins.tx || !pins.rx || Object.values(pins).some(({ gpio }) => gpio >= GPIOS)) return false;
+    this.uart.switchOn();
+    return true;
+  }
+
+  close() {
+    this.uart.switchOff();
+  }
+
+  setFormat(baud, dataBits, parity, stopBits, rxThreshold, txThreshold) {
+    const format = { baud, dataBits, parity: PARITIES[parity], stopBits };
+    Object.assign(this.uart, { format, rxThreshold, txThreshold });
+    this.uart.peer?.onFormat?.();
+    this.uart.update();
+  }
+
+  takeConditions() {
+    const { uart } = this;
+    uart.duringHandler?.();
+    const { conditions } = uart;
+    uart.conditions = 0;
+    uart.timedOut = false;
+    return conditions;
+  }
+
+  rxLevel() {
+    this.uart.duringHandler?.();
+    return this.uart.rxFifo.length;
+  }
+
+  read() {
+    return this.uart.rxFifo.shift();
+  }
+
+  write(byte) {
+    if (this.uart.txFifo.length < FIFO_SIZE) this.uart.txFifo.push(byte);
+    this.uart.update();
+  }
+
+  txLevel() {
+    return this.uart.txFifo.length;
+  }
+
+  txIdle() {
+    return this.uart.txFifo.length === 0 && !this.uart.shifting;
+  }
+
+  wantTxRoom(wanted) {
+    this.uart.wantsTxRoom = Boolean(wanted);
+    this.uart.update();
+  }
+
+  setBreak(on) {
+    this.uart.invertTx(Boolean(on));
+  }
+
+  obeyCts(obeyed) {
+    this.uart.obeysCts = Boolean(obeyed);
+    this.uart.update();
+  }
+
+  maskCts(masked) {
+    this.uart.ctsIsMasked = Boolean(masked);
+    this.uart.update();
+  }
+
+  inputs() {
+    return this.uart.inputs;
+  }
+
+  setOutputs(lines) {
+    this.uart.driveOutputs(lines);
+  }
+}
