@@ -20,6 +20,7 @@ export default {
   async run({ tty, print }) {
     const modes = tty.tcgetattr();
     // A receiver must not hear its own sentences, and line noise must not act as ^C or ^S.
+    // That leaves ^D as the way out.
     await tty.stty("icanon igncr ignpar -echo -isig -iexten -ixon");
     let position = "no fix";
     for (let sentence; (sentence = await tty.readLine()) !== undefined;) {

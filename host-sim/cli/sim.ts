@@ -3,7 +3,7 @@ import type { Settings } from "../../firmware/adapter/settings.js";
 import { messageOf } from "../../firmware/termios/errors.js";
 import { feed } from "../devices/feed.js";
 import { makeHostTerminalRaw, say } from "../devices/host-terminal.js";
-import { attachKeyboard, escapeHelp } from "../devices/keyboard.js";
+import { attachKeyboard } from "../devices/keyboard.js";
 import { attachPty } from "../devices/pty-line.js";
 import { attachSerialDevice } from "../devices/serial-line.js";
 import { freePort, serveSockets } from "../devices/sockets.js";
@@ -92,10 +92,10 @@ function attachUser(
   const { stdin } = process;
   const servesOthers = settings.role === "server" || (options.line ?? "loopback") !== "loopback";
   if (stdin.isTTY) {
-    say(
-      `you are on the ${port === "line" ? "serial line" : "USB console"}. ${escapeHelp(options.escape)}`,
-    );
-    attachKeyboard(machine, port, options.escape, quit);
+    // A plug or a real device drives the modem lines itself.
+    const drivesLines = options.line?.startsWith("pty:") ?? true;
+    say(`you are on the ${port === "line" ? "serial line" : "USB console"}`);
+    attachKeyboard(machine, { port, escapeKey: options.escape, drivesLines }, quit);
   } else if (port === "line" && settings.role === "server") {
     feed(machine, port, stdin);
   } else {
@@ -116,6 +116,15 @@ function announcePorts(
   }
 }
 
+/** Returns the machine's time at its end. */
+function stop(machine: MachineLink): Promise<number> {
+  machine.send({ type: "stop" });
+  return new Promise((resolve) => {
+    machine.on("stopped", ({ at }) => resolve(at));
+    setTimeout(resolve, STOP_MS, 0);
+  });
+}
+
 /** Runs the simulator until the user quits, its input is done, or it is signalled. */
 export async function sim(options: SimOptions): Promise<void> {
   const { line, web } = options;
@@ -134,7 +143,13 @@ export async function sim(options: SimOptions): Promise<void> {
     quit = resolve;
     fail = (why) => reject(new UserError(why));
   });
-  machine.on("failed", ({ message }) => fail(message));
+  // It may fail while the devices are still being attached, before anything awaits it.
+  over.catch(() => undefined);
+  let isRunning = true;
+  machine.on("failed", ({ message }) => {
+    isRunning = false;
+    fail(message);
+  });
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, quit);
   process.stdout.on("error", quit);
 
@@ -142,14 +157,16 @@ export async function sim(options: SimOptions): Promise<void> {
   serveStore(machine, options.state);
   if (line?.startsWith("pty:")) await attachPty(machine, line.slice("pty:".length));
   else if (line !== undefined && line !== "loopback") await attachSerialDevice(machine, line, fail);
+  let hasWritten = false;
   if (web !== undefined) {
     say(`the bench is at ${await serveBench(machine, web)}`);
   } else {
     makeHostTerminalRaw();
-    machine.on(
-      "output",
-      ({ port, bytes }) => void (port === userPort && process.stdout.write(bytes, "latin1")),
-    );
+    machine.on("output", ({ port, bytes }) => {
+      if (port !== userPort) return;
+      hasWritten = true;
+      process.stdout.write(bytes, "latin1");
+    });
   }
 
   let isFirstBoot = true;
@@ -170,11 +187,11 @@ export async function sim(options: SimOptions): Promise<void> {
     options: { overrides, stored, loopback, userPort, sendsWires, sendsSteps },
   });
 
-  await over;
-  machine.send({ type: "stop" });
-  const stoppedAt = await new Promise<number>((resolve) => {
-    machine.on("stopped", ({ at }) => resolve(at));
-    setTimeout(resolve, STOP_MS, 0);
-  });
-  await finishTraces(stoppedAt);
+  try {
+    await over;
+  } finally {
+    if (hasWritten && process.stdout.isTTY) process.stdout.write("\r\n");
+    // The traces of a run that failed are the ones most worth having.
+    await finishTraces(isRunning ? await stop(machine) : 0);
+  }
 }

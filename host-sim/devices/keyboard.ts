@@ -8,21 +8,25 @@ const FAULTS = { b: "break", p: "parity", f: "framing" } as const;
 /** Keys are read even when the line takes none, or the escape key could not be; this many are kept. */
 const MAX_BACKLOG = 1 << 20;
 
-export function escapeHelp(escapeKey: number): string {
+interface KeyboardOptions {
+  readonly port: PortName;
+  readonly escapeKey: number;
+  readonly drivesLines: boolean;
+}
+
+function sayHelp({ escapeKey, drivesLines }: KeyboardOptions): void {
   const name = `Ctrl-${caretNotation(escapeKey).slice(1)}`;
-  return (
-    `${name} then: q quit, b break, p parity error, f framing error, ` +
-    `d DCD, s DSR, c CTS, r RI, ${name} itself`
-  );
+  say(`${name} then: q quit, b break, p parity error, f framing error, ${name} itself`);
+  if (drivesLines) say(`${name} then d, s, c or r toggles DCD, DSR, CTS or RI`);
 }
 
 /** Sends what is typed to a port, except for the escape key and the key after it. */
 export function attachKeyboard(
   machine: MachineLink,
-  port: PortName,
-  escapeKey: number,
+  options: KeyboardOptions,
   quit: () => void,
 ): void {
+  const { port, escapeKey, drivesLines } = options;
   const levels = { dcd: true, dsr: true, cts: true, ri: false };
   const escape = String.fromCharCode(escapeKey);
   let escaped = false;
@@ -44,14 +48,15 @@ export function attachKeyboard(
     else if (letter === "q" || letter === "x") quit();
     else if (Object.hasOwn(FAULTS, letter)) {
       machine.send({ type: "fault", port, fault: FAULTS[letter as keyof typeof FAULTS] });
-    } else if (Object.hasOwn(TOGGLES, letter)) {
+    } else if (drivesLines && Object.hasOwn(TOGGLES, letter)) {
       const name = TOGGLES[letter as keyof typeof TOGGLES];
       levels[name] = !levels[name];
       machine.send({ type: "lines", lines: { [name]: levels[name] } });
       say(`${name.toUpperCase()} is ${levels[name] ? "up" : "down"}`);
-    } else say(escapeHelp(escapeKey));
+    } else sayHelp(options);
   }
 
+  sayHelp(options);
   process.stdin.on("end", quit).on("error", quit);
   process.stdin.on("data", (data: Buffer) => {
     let plain = "";

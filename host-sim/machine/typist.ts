@@ -59,7 +59,7 @@ export class Typist {
 
   /** Types the next piece if it is time to. Returns whether all is over. */
   private step(): boolean {
-    const { transmitter, discipline, jobs } = this.tty().device;
+    const { transmitter, discipline, jobs, readers } = this.tty().device;
     const { received, sent } = discipline.counters;
     const isHeld = discipline.flow.held;
     const isBusy = this.keyboard.unsent > 0 || (!isHeld && !transmitter.isDrained());
@@ -67,11 +67,12 @@ export class Typist {
     this.traffic = received + sent;
     if (!isQuiet) this.quietSince = this.clock.now();
     const quietMs = this.clock.now() - this.quietSince;
+    // A command such as selftest reads too, but from the other port.
     const reader = jobs
       .foregroundProcesses()
       .find(
         ({ state, calls }) =>
-          state === "running" && calls.some(({ channel }) => channel === "ttyin"),
+          state === "running" && readers.calls.some((call) => calls.includes(call)),
       );
 
     if (this.script === "") {

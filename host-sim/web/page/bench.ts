@@ -12,6 +12,8 @@ const socket = new WebSocket(`ws://${location.host}/`);
 const terminal = new Terminal({
   cursorBlink: true,
   fontSize: 14,
+  // A raw line carries any byte, and xterm.js would log those that it cannot parse.
+  logLevel: "off",
   fontFamily: getComputedStyle(document.body).getPropertyValue("--mono"),
   theme: { background: "#0b0e12", foreground: "#c9f7d9", cursor: "#58d68d" },
 });
@@ -30,9 +32,16 @@ function offer(
   choose: (value: string) => FromPage,
 ): void {
   const menu = select(id);
-  const blank = Object.assign(new Option("", ""), { hidden: true });
+  const blank = Object.assign(new Option("choose", ""), { hidden: true });
   menu.replaceChildren(blank, ...values.map((value) => new Option(String(value))));
-  menu.onchange = () => send(choose(menu.value));
+  let byMouse = false;
+  menu.addEventListener("pointerdown", () => (byMouse = true));
+  menu.addEventListener("keydown", () => (byMouse = false));
+  menu.onchange = () => {
+    send(choose(menu.value));
+    // Or the next keys would pick from the menu.
+    if (byMouse) terminal.focus();
+  };
 }
 
 function show(view: View): void {
@@ -60,6 +69,8 @@ socket.onmessage = ({ data }: MessageEvent<string>) => {
 socket.onclose = ({ reason }) =>
   (byId("status").textContent = `Disconnected${reason ? `: ${reason}` : ""}`);
 
+// A preset is an action and not a state, so it must be possible to choose it again.
+select("preset").onblur = () => (select("preset").value = "");
 buildBreakout(send);
 terminal.open(byId("terminal"));
 terminal.onData((text) => {
@@ -73,8 +84,7 @@ terminal.onData((text) => {
 terminal.attachCustomKeyEventHandler(({ key }) => key !== "F2");
 document.addEventListener("keydown", ({ key, target }) => {
   if (key !== "F2") return;
-  if (target === terminal.textarea)
-    document.querySelector<HTMLElement>("[data-flag=icanon]")?.focus();
+  if (target === terminal.textarea) byId("icanon").focus();
   else terminal.focus();
 });
 // After a click with the mouse, the next thing is to type.

@@ -1,6 +1,7 @@
 import type { View } from "../../machine/view.js";
 import type { FromPage } from "../protocol.js";
 import { byId, element, showBytes } from "./dom.js";
+import { FLAG_HINTS } from "./flag-hints.js";
 
 const GROUPS = {
   c_lflag: "Local",
@@ -9,8 +10,8 @@ const GROUPS = {
   c_cflag: "Control",
 } as const;
 const LESSONS = {
-  on: "ICANON is on: what you type waits on the left, where it can still be erased, and the program reads nothing until Enter. Turn icanon off and type again.",
-  off: "ICANON is off: each key goes straight to the program, one read() at a time. Nothing is left to edit, so Backspace is just another byte.",
+  on: "On: keys wait in the line being edited, and Backspace can take them back. The program reads nothing until Enter. Type, switch it off, and type again.",
+  off: "Off: each key goes straight to the program, in a read() of its own. There is no line to edit, so Backspace is just another byte.",
 };
 
 /** Words such as cs8 and tab3 are one of a set, and have no off. */
@@ -26,6 +27,9 @@ function buildFlags({ flags }: View, send: (message: FromPage) => void): void {
       button.dataset.flag = name;
       button.onclick = () =>
         send({ type: "stty", words: button.ariaPressed === "true" ? `-${name}` : name });
+      button.title = FLAG_HINTS[name] ?? "";
+      button.onfocus = button.onpointerenter = () =>
+        (byId("flag-hint").textContent = `${name}: ${button.title}`);
       return button;
     });
     const row = Object.assign(element("div", "row", ...buttons), {
@@ -42,7 +46,10 @@ export function showFlags(view: View, send: (message: FromPage) => void): void {
   for (const button of byId("flags").querySelectorAll("button")) {
     button.ariaPressed = String(words.includes(button.dataset.flag ?? ""));
   }
-  byId("lesson").textContent = LESSONS[words.includes("icanon") ? "on" : "off"];
+  const isCanonical = words.includes("icanon");
+  byId("icanon").ariaChecked = String(isCanonical);
+  byId("icanon").onclick = () => send({ type: "stty", words: isCanonical ? "-icanon" : "icanon" });
+  byId("lesson").textContent = LESSONS[isCanonical ? "on" : "off"];
 }
 
 export function showQueues(view: View): void {
