@@ -1,6 +1,7 @@
 // The stored form: `version 1`, then a line for each setting that is not at its default.
 import { visible } from "../termios/ascii.js";
 import { messageOf } from "../termios/errors.js";
+import { hasStrayBytes } from "../tty/text.js";
 import {
   changeSettings,
   DEFAULT_SETTINGS,
@@ -57,6 +58,8 @@ export function settingsFromText(text: string, board: PinRules): Settings {
     for (const line of text.split("\n").map((raw) => raw.trim())) {
       number++;
       if (line === "" || line.startsWith("#")) continue;
+      // A save writes such bytes as escapes, so these come from an editor with a code page.
+      if (hasStrayBytes(line)) throw new Error("not UTF-8 or UTF-16 text");
       const [word] = line.split(/\s/);
       const value = line.slice(word.length).trim();
       if (hasVersion) {

@@ -149,9 +149,9 @@ export class Session implements TelnetHandler {
     void this.drainer.close();
   }
 
-  onData(data: Uint8Array): Promise<unknown> | undefined {
-    const count = this.file.writeNow(data);
-    return count < data.length ? this.file.write(data.subarray(count)) : undefined;
+  onData(buffer: Uint8Array, length: number): Promise<unknown> | undefined {
+    const count = this.file.writeFirst(buffer, length);
+    return count < length ? this.file.write(buffer.subarray(count, length)) : undefined;
   }
 
   async onCommand(command: number): Promise<void> {
@@ -181,7 +181,7 @@ export class Session implements TelnetHandler {
     const buffer = new Uint8Array(CHUNK);
     if (this.telnet) return this.telnet.receive(buffer, this);
     for (let count; (count = await this.connection.read(buffer)) > 0;) {
-      await this.file.write(buffer.subarray(0, count));
+      await this.onData(buffer, count);
     }
   }
 

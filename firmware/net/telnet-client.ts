@@ -123,7 +123,8 @@ export class TelnetClient implements TelnetHandler {
     else this.telnet.sendData(Uint8Array.of(...typed.subarray(0, -1), CR, NL), 0, typed.length + 1);
   }
 
-  onData(data: Uint8Array): Promise<unknown> {
+  onData(buffer: Uint8Array, length: number): Promise<unknown> {
+    const data = buffer.subarray(0, length);
     // Where ONLCR is left on for the echo's sake, it supplies the CR of each CR LF.
     const addsReturn = this.tty.tcgetattr().c_oflag & F.ONLCR && data.includes(NL);
     return this.tty.write(

@@ -6,7 +6,8 @@ import { OptionSide } from "./telnet-options.js";
 
 /** What a client or a server makes of the stream. Each is awaited, so order is kept. */
 export interface TelnetHandler {
-  onData(data: Uint8Array): Promise<unknown> | undefined;
+  /** The data is the first `length` bytes. It returns a promise only if it has to wait. */
+  onData(buffer: Uint8Array, length: number): Promise<unknown> | undefined;
   onCommand(command: number): Promise<void> | void;
   onOptionChange(side: "local" | "remote", option: number): Promise<void> | void;
   onSubnegotiation(option: number, parameters: Uint8Array): Promise<void> | void;
@@ -73,7 +74,6 @@ export class Telnet {
   /** Reads until the peer has finished sending. */
   async receive(buffer: Uint8Array, handler: TelnetHandler): Promise<void> {
     const { connection, decoder } = this;
-    const size = buffer.length;
     let count = 0;
     let at = 0;
     try {
@@ -81,11 +81,8 @@ export class Telnet {
         for (at = 0; at < count;) {
           at = decoder.decode(buffer, at, count);
           const length = decoder.dataLength;
-          if (length > 0) {
-            // A view and an await each cost as much as the rest of the burst.
-            const waiting = handler.onData(length === size ? buffer : buffer.subarray(0, length));
-            if (waiting !== undefined) await waiting;
-          }
+          const waiting = length > 0 ? handler.onData(buffer, length) : undefined;
+          if (waiting !== undefined) await waiting;
           if (decoder.command !== NO_COMMAND) await this.dispatch(decoder.command, handler);
         }
       }

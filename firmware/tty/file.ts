@@ -78,7 +78,12 @@ export class TtyFile {
 
   /** A write that never waits and makes no promise. Returns how many bytes fitted, perhaps none. */
   writeNow(bytes: Uint8Array): number {
-    return (this.writer ??= new Write(this.device, this.entry)).now(bytes);
+    return (this.writer ??= new Write(this.device, this.entry)).now(bytes, bytes.length);
+  }
+
+  /** @internal `writeNow` of the first bytes, which spares the cost of a view. */
+  writeFirst(bytes: Uint8Array, length: number): number {
+    return (this.writer ??= new Write(this.device, this.entry)).now(bytes, length);
   }
 
   /** The next line as UTF-8, without its end; undefined at end of file. */

@@ -5,8 +5,17 @@ import { isContinuation, sequenceLength } from "../discipline/utf8.js";
 const STRAY_BYTE = 0xdc00;
 const LEAST_FOR_LENGTH: readonly number[] = Object.freeze([0, 0, 0x80, 0x800, 0x1_0000]);
 
+function isStray(code: number): boolean {
+  return code >= STRAY_BYTE + 0x80 && code <= STRAY_BYTE + 0xff;
+}
+
+/** Whether the text came from bytes that are not all UTF-8. */
+export function hasStrayBytes(text: string): boolean {
+  return [...text].some((character) => isStray(character.codePointAt(0) ?? 0));
+}
+
 function encodedLength(code: number): number {
-  if (code < 0x80 || (code >= STRAY_BYTE + 0x80 && code <= STRAY_BYTE + 0xff)) return 1;
+  if (code < 0x80 || isStray(code)) return 1;
   return code < 0x800 ? 2 : code < 0x1_0000 ? 3 : 4;
 }
 

@@ -9,6 +9,7 @@ import { checkOpen, type OpenFile } from "./open-files.js";
 export class Write extends Call<number> {
   private source!: Uint8Array;
   private done = 0;
+  private length = 0;
   private waited = false;
 
   constructor(
@@ -22,15 +23,17 @@ export class Write extends Call<number> {
   from(source: Uint8Array): Promise<number> {
     if (this.resolve !== undefined) return new Write(this.device, this.file).from(source);
     this.source = source;
+    this.length = source.length;
     this.done = 0;
     this.waited = false;
     return this.start();
   }
 
   /** Returns how many bytes fitted. None can overtake a write that is waiting. */
-  now(source: Uint8Array): number {
+  now(source: Uint8Array, length: number): number {
     if (this.resolve !== undefined) return 0;
     this.source = source;
+    this.length = length;
     this.done = 0;
     this.waited = false;
     this.attemptNow();
@@ -40,7 +43,7 @@ export class Write extends Call<number> {
   protected attempt(): Outcome<number> {
     const device = this.device;
     const discipline = device.discipline;
-    const end = this.source.length;
+    const end = this.length;
     if (this.file.state !== "open") {
       // What a waiting write still held is lost with the line.
       if (this.waited) discipline.counters.outputFlushed += end - this.done;

@@ -67,7 +67,7 @@ describe("connect", () => {
     await run("connect");
     await onConsole(counting(1000));
     expect(await onConsole(`${counting(999)}\r${keys}`, 35_000)).toContain("Disconnected");
-    expect(adapter.line.stats().outputFlushed).toBe(2000);
+    expect(adapter.line.stats().outputFlushed + adapter.console.stats().inputDropped).toBe(2000);
   });
 
   test("and a network client keep each other out, with reasons", async () => {

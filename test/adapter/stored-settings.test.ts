@@ -8,6 +8,7 @@ import {
   DEFAULT_SETTINGS,
   SETTING_NAMES,
 } from "../../firmware/adapter/settings.js";
+import { decodeText } from "../../firmware/tty/text.js";
 import { MemoryStore, PowerCut } from "../support/adapter.js";
 
 const BOARD = { defaultPins: { tx: { gpio: 1 }, rx: { gpio: 2 } }, checkPins: () => undefined };
@@ -109,4 +110,13 @@ test("any text is either valid settings, or refused with its line in harmless wo
       expect(settingsFromText(settingsToText(settings), BOARD)).toEqual(settings);
     }),
   );
+});
+
+test("a file in a code page is refused by line, but a name typed in one survives a save", () => {
+  const name = decodeText(Uint8Array.of(0x43, 0x61, 0x66, 0xe9));
+  expect(() => settingsFromText(`version 1\nwifi-ssid ${name}\n`, BOARD)).toThrow(
+    "line 2: not UTF-8",
+  );
+  const saved = settingsToText(withChanges({ "wifi-ssid": name }));
+  expect(settingsFromText(saved, BOARD)["wifi-ssid"]).toBe(name);
 });

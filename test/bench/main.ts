@@ -74,12 +74,9 @@ if (json) {
     name.padEnd(20) + cells.map((cell = "") => String(cell).padStart(14)).join("");
   console.log(row("instructions a byte", "xstty", "limit", "xterm-pty", "garbage B/KB"));
   for (const [index, { key, perByte, garbagePerByte }] of ours.entries()) {
-    const cells = [
-      perByte,
-      LIMITS[key],
-      peers[index]?.perByte,
-      Math.max(0, Math.round(garbagePerByte * 1024)),
-    ];
+    // The long runs of the worst cases start collections, which would hide some garbage.
+    const garbage = /^(controls|tabs|utf8)/.test(key) ? "" : Math.round(garbagePerByte * 1024);
+    const cells = [perByte, LIMITS[key], peers[index]?.perByte, garbage];
     check(perByte <= (LIMITS[key] ?? Infinity), row(key, ...cells));
   }
 
