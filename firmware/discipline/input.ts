@@ -108,9 +108,10 @@ export class Input {
     const { c_iflag } = this.termios;
     const alwaysChecked = kind === FRAMING_ERROR && !this.dialect.input.framingNeedsInpck;
     if (this.retypePending) this.retype();
+    // Unchecked, it is a byte like any other, which a backslash can quote.
+    if (kind !== BREAK && !alwaysChecked && !(c_iflag & F.INPCK)) return this.receiveByte(byte);
     if (this.expecting === AFTER_BACKSLASH) this.expecting = NOTHING;
     if (kind === BREAK) this.receiveBreak();
-    else if (!alwaysChecked && !(c_iflag & F.INPCK)) this.receiveByte(byte);
     else if (!(c_iflag & F.IGNPAR)) this.buffer.storeDamaged(byte);
   }
 

@@ -235,6 +235,8 @@ export class Device implements DisciplineDevice {
     this.files.closeForGood();
     this.receiver.stop();
     this.closed = true;
+    // What a flush cannot call back from the FIFO goes with the port.
+    this.discipline.counters.outputFlushed += this.port.unsent();
     this.port.close();
   }
 

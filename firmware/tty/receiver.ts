@@ -60,6 +60,8 @@ export class Receiver {
       const count = device.readers.calls[0].bypass(this.port);
       this.counters.received += count;
       this.counters.read += count;
+      // A port that was full has only now had room to queue its overrun.
+      if (waiting > BURST) return this.pump();
       if ((waiting -= count) === 0) return;
     }
     const end = this.port.read(this.burst);
