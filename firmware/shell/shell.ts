@@ -1,8 +1,9 @@
 import type { Process } from "../jobs/process.js";
 import { SIGNALS, type Signal } from "../jobs/signals.js";
 import { visible } from "../termios/ascii.js";
+import { dialectNamed } from "../termios/dialects.js";
 import { hasCode, messageOf } from "../termios/errors.js";
-import { FLUSHO, TCSADRAIN, TCSANOW } from "../termios/flags.js";
+import { FLUSHO, TCOON, TCSADRAIN, TCSANOW } from "../termios/flags.js";
 import type { TtyFile } from "../tty/file.js";
 import { CUT_SHORT, execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
 import { BUILTINS } from "./commands/index.js";
@@ -83,6 +84,7 @@ export class Shell<Host = unknown> {
     // with its own has put back what it first found, which may be out of date.
     const succeeded = status.kind === "exited" && status.code === 0;
     if (!succeeded || hasOwnModes) await tty.tcsetattr(TCSANOW, modes);
+    if (!succeeded) await this.freeOutput();
     if (status.kind === "exited") return true;
 
     const cause =
@@ -91,6 +93,14 @@ export class Shell<Host = unknown> {
       status.kind === "stopped" || (status.kind === "killed" && status.signal === "SIGINT");
     await writeAll(tty, isObvious ? "\n" : `${visible(cause, MAX_MESSAGE)}\n`);
     return false;
+  }
+
+  /** A job that was cut short may have left output held in a way that no key can end. */
+  private async freeOutput(): Promise<void> {
+    const { tty } = this;
+    await tty.ioctl("TIOCCBRK");
+    // Elsewhere START ends it, and TCOON would also undo a STOP from the terminal.
+    if (!dialectNamed(tty.dialect).input.sharesStopState) await tty.tcflow(TCOON);
   }
 
   private async waitFor(job: Job): ReturnType<Process["wait"]> {
