@@ -81,3 +81,12 @@ test.each(["freebsd", "posix", "sunos", "bsd43", "linux"])(
     expect(await xstty(["replay", file])).toMatchObject({ status: 1 });
   },
 );
+
+test("a run that fails keeps its recording", async () => {
+  const cwd = scratchFolder();
+  const source = 'export default { name: "crash", summary: "", run() { Promise.reject(1) } };';
+  writeFileSync(join(cwd, "crash.ts"), source);
+  const flags = ["--program", "crash.ts", "--record", "run.jsonl"];
+  expect(await xstty(["sim", ...flags], "crash\n", { cwd })).toMatchObject({ status: 2 });
+  expect(readFileSync(join(cwd, "run.jsonl"), "utf8")).toContain('"rx":"crash"');
+});

@@ -12,6 +12,8 @@ const socket = new WebSocket(`ws://${location.host}/`);
 const terminal = new Terminal({
   cursorBlink: true,
   fontSize: 14,
+  // Any less, and underscores are cut off.
+  lineHeight: 1.07,
   // A raw line carries any byte, and xterm.js would log those that it cannot parse.
   logLevel: "off",
   fontFamily: getComputedStyle(document.body).getPropertyValue("--mono"),
