@@ -14,6 +14,8 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     globalSetup: "test/support/build-xs.ts",
     setupFiles: "test/support/properties.ts",
+    // Many tests wait for a real wire or client, so no core need be kept free.
+    maxWorkers: "100%",
     // Only a hang should fail a test, however slow the machine.
     testTimeout: process.env.XSTTY_RUNS ? 0 : 180_000,
     hookTimeout: 180_000,

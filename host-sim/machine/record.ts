@@ -7,6 +7,7 @@ import type { Step } from "../scenario/format.js";
 import type { Send } from "./messages.js";
 import { tap } from "./tap.js";
 
+const INPUTS = ["dcd", "dsr", "cts", "ri"] as const;
 const PAUSES = F.NLDLY | F.CRDLY | F.TABDLY | F.BSDLY | F.VTDLY | F.FFDLY;
 
 function settingsWords(device: Device): string {
@@ -20,6 +21,7 @@ function settingsWords(device: Device): string {
 export function record(device: Device, send: Send): void {
   let settings: string | undefined;
   let lastStepAt = 0;
+  let levels = device.port.getLines();
 
   function add(step: Step): void {
     if (!device.files.anyConnected()) return;
@@ -33,6 +35,12 @@ export function record(device: Device, send: Send): void {
     if (wait > 0 && device.effective.c_oflag & PAUSES) send({ type: "step", step: { wait } });
     lastStepAt = device.clock.now();
     send({ type: "step", step });
+  }
+
+  function addLines(changed: number, to: number): void {
+    const names = INPUTS.filter((name) => changed & LINE_BITS[name]);
+    const lines = Object.fromEntries(names.map((name) => [name, (to & LINE_BITS[name]) !== 0]));
+    if (names.length > 0) add({ lines });
   }
 
   tap(device, {
@@ -49,13 +57,11 @@ export function record(device: Device, send: Send): void {
       );
     },
     onLines(changed) {
-      const levels = device.port.getLines();
-      const names = (["dcd", "dsr", "cts", "ri"] as const).filter(
-        (name) => changed & LINE_BITS[name],
-      );
-      add({
-        lines: Object.fromEntries(names.map((name) => [name, (levels & LINE_BITS[name]) !== 0])),
-      });
+      const before = levels;
+      levels = device.port.getLines();
+      // A line that is back at its old level has pulsed, which takes two steps.
+      addLines(changed & ~(before ^ levels), ~levels);
+      addLines(changed, levels);
     },
     onSettings() {
       const words = settingsWords(device);

@@ -45,12 +45,11 @@ describe.each(["node", "xs"])("on engine %s", (engine) => {
     );
   });
 
-  testOnPty("replay passes a recording of faults, a hangup and a second login", async () => {
+  testOnPty("replay passes a recording of faults, a brief hangup and a second login", async () => {
     const file = join(scratchFolder(), "run.jsonl");
     const sim = await simOnPty("--engine", engine, "--record", file);
     await sim.enter("a\x01f\x01b");
-    sim.type("\x01d");
-    await sim.enter("\x01d");
+    await sim.enter("\x01d\x01d");
     await sim.enter("echo again\r");
     sim.type("\x01q");
     await sim.ended();
