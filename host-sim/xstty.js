@@ -6,7 +6,10 @@ import { fileURLToPath } from "node:url";
 const at = (path) => new URL(`../${path}`, import.meta.url);
 
 if (existsSync(at("tsconfig.json"))) {
-  const { buildSync } = await import("esbuild");
+  const { buildSync } = await import("esbuild").catch(() => {
+    console.error("xstty: the dependencies are not installed: run npm ci");
+    process.exit(2);
+  });
   const draft = at(`.cache/xstty.${process.pid}.js`);
   buildSync({
     entryPoints: [fileURLToPath(at("host-sim/cli/main.ts"))],

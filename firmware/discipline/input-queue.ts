@@ -12,6 +12,8 @@ export const HIDDEN = 0x08;
 export const SUSPEND = 0x10;
 /** The top three bits are the ruler's, for the width of a tab. */
 export const TAB_WIDTH_SHIFT = 5;
+/** A line end is no tab, so it can use one of them: this is the LF of a CR LF. */
+export const AFTER_RETURN = 0x20;
 
 const LONGEST_CHARACTER = 3;
 
@@ -114,7 +116,7 @@ export class InputQueue {
     // Starting again at zero keeps most runs clear of the seam.
     if ((this.size -= used) > 0) this.head = (head + used) % this.capacity;
     else this.rewind();
-    this.boundary = mark & (LINE_END | SUSPEND);
+    this.boundary = mark;
     return count;
   }
 

@@ -9,7 +9,7 @@ import type { KeySignal, Parts } from "./discipline.js";
 import type { Echo } from "./echo.js";
 import { Editor } from "./editor.js";
 import type { Flow } from "./flow.js";
-import { HIDDEN, LINE_END, QUOTED, SUSPEND, type InputQueue } from "./input-queue.js";
+import { AFTER_RETURN, HIDDEN, LINE_END, QUOTED, SUSPEND, type InputQueue } from "./input-queue.js";
 import * as ActionModule from "./input-table.js";
 import { InputTable } from "./input-table.js";
 import { LineBuffer } from "./line-buffer.js";
@@ -35,6 +35,8 @@ export class Input {
   private echoes = false;
   /** The byte that ends nearly every line, if all it does is end one and echo a newline. */
   private lineKey = NO_KEY;
+  /** The byte that ended the last line. */
+  private lastEnd = NO_KEY;
   /** The settings do nothing at all to good bytes. */
   isTransparent = false;
   private readonly table: InputTable;
@@ -88,6 +90,7 @@ export class Input {
         const next = source[at];
         if (next === this.lineKey && queue.endLine()) {
           this.echo.endOfLine();
+          this.lastEnd = next;
           at++;
           continue;
         }
@@ -167,7 +170,7 @@ export class Input {
       case Action.NEWLINE:
       case Action.END_OF_FILE:
       case Action.END_OF_LINE:
-        return this.endLine(action, this.table.mapLineEnd(byte));
+        return this.endLine(action, byte);
       case Action.ERASE:
         return this.editor.erase();
       case Action.ERASE_WORD:
@@ -240,11 +243,14 @@ export class Input {
     return true;
   }
 
-  private endLine(action: number, byte: number): void {
-    const { buffer, echo } = this;
+  private endLine(action: number, received: number): void {
+    const { buffer, echo, queue } = this;
+    const byte = this.table.mapLineEnd(received);
+    const endsPair = received === NL && this.lastEnd === A.CR && queue.size === queue.readable;
+    this.lastEnd = received;
     if (echo.inHardcopyErase && !this.dialect.echo.slashOnEmptyLine) echo.endHardcopyErase();
     if (action === Action.NEWLINE) {
-      if (buffer.store(byte, LINE_END)) echo.newline();
+      if (buffer.store(byte, endsPair ? LINE_END | AFTER_RETURN : LINE_END)) echo.newline();
     } else if (action === Action.END_OF_LINE) {
       if (buffer.store(byte, LINE_END)) echo.character(byte);
     } else if (buffer.store(this.dialect.input.findsLineEnds ? byte : A.NUL, LINE_END | HIDDEN)) {

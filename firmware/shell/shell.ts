@@ -2,9 +2,10 @@ import type { Process } from "../jobs/process.js";
 import { SIGNALS, type Signal } from "../jobs/signals.js";
 import { visible } from "../termios/ascii.js";
 import { dialectNamed } from "../termios/dialects.js";
-import { hasCode, messageOf } from "../termios/errors.js";
+import { hasCode, messageOf, SystemError } from "../termios/errors.js";
 import { FLUSHO, TCOON, TCSADRAIN, TCSANOW } from "../termios/flags.js";
 import type { TtyFile } from "../tty/file.js";
+import { encodeText } from "../tty/text.js";
 import { CUT_SHORT, execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
 import { BUILTINS } from "./commands/index.js";
 import { JobList, type Job } from "./job-list.js";
@@ -121,13 +122,24 @@ export class Shell<Host = unknown> {
       await tty.tcsetattr(TCSANOW, { ...modes, c_lflag: modes.c_lflag & ~FLUSHO });
     await writeAll(tty, this.jobs.report("changed") + PROMPT);
     try {
-      return await tty.readLine();
+      return await this.readWholeLine();
     } catch (error) {
       if (hasCode(error, "EINTR")) await writeAll(tty, "\n");
       else if (hasCode(error, "EMSGSIZE")) await this.complain(error);
       else throw error;
       return "";
     }
+  }
+
+  /** What an overflow leaves of a line is not the command that was meant. */
+  private async readWholeLine(): Promise<string | undefined> {
+    const { tty } = this;
+    const lostBefore = tty.lostInput;
+    const line = await tty.readCommandLine();
+    const longest = tty.pathconf("_PC_MAX_CANON") - 2;
+    // A line that was typed ahead overflowed before the prompt, and shows it by being full.
+    if (!line || (tty.lostInput === lostBefore && encodeText(line).length <= longest)) return line;
+    throw new SystemError("EMSGSIZE", `the input overflowed: a line can have ${longest} bytes`);
   }
 
   private async runLine(line: string): Promise<void> {

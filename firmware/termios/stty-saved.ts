@@ -1,6 +1,6 @@
 // `stty -g` in GNU's format: four flag words and 32 characters, in hexadecimal, with Linux's
 // values. What Linux lacks goes in bits and slots that it leaves empty.
-import { visible } from "./ascii.js";
+import { BS, DEL, visible } from "./ascii.js";
 import type { Dialect } from "./dialect.js";
 import { SystemError } from "./errors.js";
 import * as Flags from "./flags.js";
@@ -26,6 +26,14 @@ const EXTENDED_SPEEDS: readonly number[] = Object.freeze([
   2500000, 3000000, 3500000, 4000000,
 ]);
 
+/**
+ * A getty sets ERASE2 so that both BS and DEL erase. GNU stty refuses a string that has it, so under
+ * GNU's style it is neither saved nor cleared.
+ */
+function hasUnsavedErase2({ c_cc }: Readonly<Termios>, dialect: Dialect): boolean {
+  return dialect.stty === "gnu" && (c_cc[F.VERASE2] === BS || c_cc[F.VERASE2] === DEL);
+}
+
 export function savedForm(termios: Readonly<Termios>, dialect: Dialect): string {
   const slots = new Array<number>(SLOTS).fill(0);
   const nul = dialect.disablingValue === 0 ? 0 : SAVED_NUL;
@@ -33,6 +41,7 @@ export function savedForm(termios: Readonly<Termios>, dialect: Dialect): string 
     const value = termios.c_cc[index];
     slots[index] = value === 0 && isCharacter(index) ? nul : Math.max(value, 0);
   }
+  if (hasUnsavedErase2(termios, dialect)) slots[F.VERASE2] = 0;
   slots[LINE_SLOT] = F.NTTYDISC - termios.c_line;
 
   const speed = termios.c_ospeed;
@@ -51,7 +60,7 @@ export function isSavedForm(word: string): boolean {
   return /^[\da-f]+:/i.test(word);
 }
 
-export function applySavedForm(termios: Termios, word: string): void {
+export function applySavedForm(termios: Termios, word: string, dialect: Dialect): void {
   const refusal = (reason: string): SystemError =>
     new SystemError("EINVAL", `saved settings "${visible(word, 24)}": ${reason}`);
   const fields = word.split(":");
@@ -61,6 +70,7 @@ export function applySavedForm(termios: Termios, word: string): void {
   const [iflag, oflag, cflag, lflag, ...slots] = fields.map((field) => parseInt(field, 16));
   if (cflag & CMSPAR) throw refusal("mark and space parity are not supported");
 
+  if (hasUnsavedErase2(termios, dialect)) slots[F.VERASE2] ||= termios.c_cc[F.VERASE2];
   termios.c_iflag = iflag;
   termios.c_oflag = oflag;
   termios.c_cflag = cflag & ~(CBAUD | CIBAUD | LINUX_CRTSCTS);

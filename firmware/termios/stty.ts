@@ -74,7 +74,7 @@ function applySimple({ termios }: SttyState, word: string, dialect: Dialect): bo
   else if (Words.LINE_WORDS.includes(word)) termios.c_line = Words.LINE_WORDS.indexOf(word);
   else if (word === "sane") makeSane(termios, dialect);
   else if (word === "cooked" && dialect.stty === "bsd") undoRaw(termios, dialect);
-  else if (isSavedForm(word)) applySavedForm(termios, word);
+  else if (isSavedForm(word)) applySavedForm(termios, word, dialect);
   else return false;
   return true;
 }

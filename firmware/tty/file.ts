@@ -51,6 +51,12 @@ export class TtyFile {
     return this.device.transmitter.unsent();
   }
 
+  /** @internal Received bytes that have found no room. */
+  get lostInput(): number {
+    const { inputDropped, overruns } = this.device.discipline.counters;
+    return inputDropped + overruns;
+  }
+
   /** @internal */
   watch(watcher: OpenFile["watcher"]): void {
     this.entry.watcher = watcher;
@@ -88,7 +94,12 @@ export class TtyFile {
 
   /** The next line as UTF-8, without its end; undefined at end of file. */
   readLine(): Promise<string | undefined> {
-    return (this.lineReader ??= new LineReader(this)).read();
+    return this.lines().read(true);
+  }
+
+  /** @internal The LF of a CR LF is a line too: its echo has moved the cursor off the prompt. */
+  readCommandLine(): Promise<string | undefined> {
+    return this.lines().read(false);
   }
 
   /** Resolves to how many bytes were queued: all, unless O_NONBLOCK or a signal cuts in. Text is sent as UTF-8. */
@@ -196,6 +207,10 @@ export class TtyFile {
     if (this.entry.state === "closed") return;
     const isLast = this.release();
     if (isLast) await this.device.files.closed(this.entry.process);
+  }
+
+  private lines(): LineReader {
+    return (this.lineReader ??= new LineReader(this, this.device.discipline.inputQueue));
   }
 
   private release(): boolean {

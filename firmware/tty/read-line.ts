@@ -1,3 +1,4 @@
+import { AFTER_RETURN, type InputQueue } from "../discipline/input-queue.js";
 import { CR, NL } from "../termios/ascii.js";
 import { hasCode, SystemError } from "../termios/errors.js";
 import { ICANON, IEXTEN, RAWMODE, VEOL, VEOL2 } from "../termios/flags.js";
@@ -8,7 +9,7 @@ const PIECE = 128;
 
 /**
  * Reads to the next NL and never past it. EOL ends a line too in canonical mode, and CR outside it.
- * A CR LF that the input modes have left alone is one line end.
+ * CR LF is one line end, whether or not ICRNL has made two of it.
  */
 export class LineReader {
   private readonly piece = new Uint8Array(PIECE);
@@ -17,12 +18,15 @@ export class LineReader {
   private length = 0;
   private endedByReturn = false;
 
-  constructor(private readonly file: TtyFile) {}
+  constructor(
+    private readonly file: TtyFile,
+    private readonly queue: InputQueue,
+  ) {}
 
-  async read(): Promise<string | undefined> {
+  async read(skipsSecondEnd: boolean): Promise<string | undefined> {
     const limit = this.file.pathconf("_PC_MAX_CANON");
     try {
-      if (!(await this.gather(limit))) return undefined;
+      if (!(await this.gather(limit, skipsSecondEnd))) return undefined;
     } catch (error) {
       // O_NONBLOCK only puts the line off, whereas a signal abandons it.
       if (!hasCode(error, "EAGAIN")) this.forget();
@@ -35,7 +39,7 @@ export class LineReader {
   }
 
   /** Returns whether there is a line, rather than the end of the file. */
-  private async gather(limit: number): Promise<boolean> {
+  private async gather(limit: number, skipsSecondEnd: boolean): Promise<boolean> {
     const { file, piece } = this;
     for (;;) {
       const { canonical, ends } = this.mode();
@@ -45,7 +49,8 @@ export class LineReader {
       const completesPair = this.endedByReturn && ends.includes(CR) && count === 1 && last === NL;
       const ended = ends.includes(last);
       this.endedByReturn = ended && last === CR;
-      if (completesPair) continue;
+      const isSecondEnd = count === 1 && last === NL && this.queue.boundary & AFTER_RETURN;
+      if (completesPair || (isSecondEnd && skipsSecondEnd)) continue;
       this.keep(ended ? count - 1 : count, limit);
       if (ended) return true;
     }

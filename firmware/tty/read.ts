@@ -1,5 +1,5 @@
 import type { SerialPort } from "../../hal/serial-port.js";
-import { LINE_END, type InputQueue } from "../discipline/input-queue.js";
+import { LINE_END, SUSPEND, type InputQueue } from "../discipline/input-queue.js";
 import { BLOCKED, Call, type Outcome } from "../jobs/call.js";
 import { SystemError } from "../termios/errors.js";
 import { O_NONBLOCK, VMIN, VTIME } from "../termios/flags.js";
@@ -65,8 +65,8 @@ export class Read extends Call<number> {
     while (input.readable > 0) {
       this.filled += input.take(this.target, this.filled);
       if (device.receiver.awaitsRoom) device.receiver.noteRoom();
-      if (input.boundary === LINE_END) return this.filled;
-      if (input.boundary !== 0) {
+      if (input.boundary & LINE_END) return this.filled;
+      if (input.boundary & SUSPEND) {
         // DSUSP has been reached.
         device.jobs.signalForeground("SIGTSTP");
         if (this.filled > 0) return this.filled;

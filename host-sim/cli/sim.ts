@@ -109,6 +109,8 @@ function announcePorts(
   { settings, portProblems }: FromMachine & { type: "ready" },
   address: string,
 ): void {
+  if (settings.role === "server" && settings.rfc2217 === "off" && settings.tcp === "off")
+    say("no port is open: add --rfc2217 PORT or --tcp PORT");
   for (const name of ["rfc2217", "tcp"] as const) {
     const isOpen =
       settings.role === "server" && settings[name] !== "off" && portProblems.length === 0;

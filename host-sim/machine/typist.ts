@@ -9,6 +9,7 @@ const PATIENCE_MS = 100;
 const LAST_WORD_MS = 1500;
 const LOW_WATER = 4096;
 
+const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
 const LINE_ENDS = "\n\r\x04\x1d";
 /** INTR, QUIT, SUSP, STATUS, DISCARD, STOP and START, as they usually are. */
 const INTERRUPTIONS = "\x03\x1c\x1a\x14\x0f\x13\x11";
@@ -16,6 +17,7 @@ const INTERRUPTIONS = "\x03\x1c\x1a\x14\x0f\x13\x11";
 /** Types piped input as a person would: each line when something is waiting to read it. */
 export class Typist {
   private script = "";
+  private isAtStart = true;
   private ended = false;
   private endsMidLine = false;
   private polling = false;
@@ -31,7 +33,8 @@ export class Typist {
   ) {}
 
   add(text: string): void {
-    this.script += text;
+    this.script += this.isAtStart ? text.replace(BYTE_ORDER_MARK, "") : text;
+    this.isAtStart = false;
     this.endsMidLine = text.charCodeAt(text.length - 1) >= 0x20;
     this.wantsMore = true;
     this.wake();

@@ -157,9 +157,15 @@ describe.each(["node", "xs"])("with piped input, on engine %s", (engine) => {
     expect(stdout).toMatch(/selftest passed\r\nxstty\$ restart\r\n[^]*\r\nafter\r\n/);
   });
 
+  test("a script with a BOM and CR LF runs, and its password stays hidden", async () => {
+    const { stdout } = await run("\xef\xbb\xbfwifi join home\r\nopen sesame\r\nshow\r\n");
+    expect(stdout).toMatch(/wifi-password +\(hidden\)/);
+    expect(stdout).not.toContain("sesame");
+  });
+
   test("bench times each workload", async () => {
     const { stdout } = await run("bench\n");
-    expect(stdout.match(/\d\.\d\d us a byte, [1-9]\d* baud at most/g)).toHaveLength(3);
+    expect(stdout.match(/\d\.\d{3} us a byte, [1-9]\d* baud at most/g)).toHaveLength(3);
   });
 });
 

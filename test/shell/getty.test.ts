@@ -9,6 +9,13 @@ const stubborn = {
   run: ({ process }) => (process.signal("SIGHUP", "ignore"), forever()),
 };
 
+const ask = {
+  name: "ask",
+  summary: "",
+  run: async ({ tty, print }) =>
+    print([await tty.readLine(), await tty.readLine(), await tty.readLine()].join("|")),
+};
+
 describe.each(ALL_DIALECTS)("in %s", (dialect) => {
   test("the shell starts at carrier", async () => {
     const { far, wait, greeting } = await shellTerminal({ dialect, carrier: false });
@@ -50,6 +57,17 @@ describe.each(ALL_DIALECTS)("in %s", (dialect) => {
       expect(shown.replaceAll(PROMPT, "")).toBe("one\ntwo\n");
     });
 
+    test("each of a command's questions gets its own answer, empty or not", async () => {
+      const { type } = await shellTerminal({
+        dialect,
+        timed: true,
+        stty: "-echo",
+        commands: [ask],
+      });
+      for (const line of ["ask", "one", ""]) await type(line + end);
+      expect(await type(`three${end}`)).toContain("one||three");
+    });
+
     test("the shell can still be used after stty raw", async () => {
       const { run, type } = await shellTerminal({ dialect, stty: "-echo" });
       await run("stty raw -echo");
@@ -88,4 +106,12 @@ test("on a loopback plug the shell does not talk to itself for ever", async () =
   const { sent } = tty.stats();
   await wait(60_000);
   expect(tty.stats().sent).toBe(sent);
+});
+
+test("under linux, stty -g prints what GNU stty does, and BS erases after it is restored", async () => {
+  const gnu = `500:5:bf:8a3b:3:1c:7f:15:4:0:1:0:11:13:1a:0:12:f:17:16${":0".repeat(16)}`;
+  const { run } = await shellTerminal({ dialect: "linux" });
+  expect(await run("stty -g")).toBe(`${gnu}\n${PROMPT}`);
+  await run(`stty ${gnu}`);
+  expect(await run("echo ab\bc")).toBe(`ac\n${PROMPT}`);
 });

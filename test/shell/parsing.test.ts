@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { ALL_DIALECTS, PROMPT, shellTerminal } from "../support/shell-terminal.js";
 
 const words = { name: "w", summary: "", run: ({ args, print }) => print(JSON.stringify(args)) };
 
@@ -49,4 +49,19 @@ test("a line that is too long is refused whole, even with no line editing to lim
   expect(await type(`${"x".repeat(600)}\r`)).toBe(
     `sh: a line is longer than 1024 bytes\n${PROMPT}`,
   );
+});
+
+test.each(ALL_DIALECTS)("in %s, what an overflow leaves of a line is not run", async (dialect) => {
+  const { type } = await shellTerminal({ dialect, stty: "-echo" });
+  await type(`echo first;${" ".repeat(5000)}`);
+  const shown = (await type("; echo last\r")).replaceAll("\x07", "");
+  expect(shown).toMatch(/^sh: the input overflowed: a line can have \d+ bytes\nxstty\$ $/);
+  expect(await type("echo next\r")).toBe(`next\n${PROMPT}`);
+});
+
+test("nor is a line that filled up before the prompt", async () => {
+  const { type, wait } = await shellTerminal({ stty: "-echo" });
+  await type("sleep 1\r");
+  await type(`echo ${"x".repeat(2000)}\r`);
+  expect(await wait(1000)).toContain("sh: the input overflowed: a line can have 1022 bytes");
 });

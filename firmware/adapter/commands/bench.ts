@@ -24,7 +24,7 @@ export const bench = Object.freeze<Command<Adapter>>({
         await process.sleep(0);
       }
       await rig.file.close();
-      const micros = ((ms * 1000) / bytes).toFixed(2);
+      const micros = ((ms * 1000) / bytes).toFixed(3);
       const baud = Math.round((bytes * BITS_PER_BYTE) / ms) * 1000;
       await print(`${workload.summary.padEnd(43)}${micros} us a byte, ${baud} baud at most\n`);
     }

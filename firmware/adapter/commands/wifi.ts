@@ -8,11 +8,7 @@ async function askPassword({ tty, print }: CommandContext): Promise<string> {
   const modes = tty.tcgetattr();
   await tty.tcsetattr(TCSANOW, { ...modes, c_lflag: modes.c_lflag & ~(ECHO | ECHONL) });
   await print("Password (none for an open network): ");
-  await tty.tcdrain();
-  // An empty line that beat the prompt is the LF of a terminal that ends lines with CR LF.
-  const isEarly = (await tty.ioctl("FIONREAD")) > 0;
-  let password = await tty.readLine();
-  if (isEarly && password === "") password = await tty.readLine();
+  const password = await tty.readLine();
   await tty.tcsetattr(TCSANOW, modes);
   await print("\n");
   if (password === undefined) throw new Error("no password was given");
