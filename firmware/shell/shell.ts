@@ -122,7 +122,8 @@ export class Shell<Host = unknown> {
       await tty.tcsetattr(TCSANOW, { ...modes, c_lflag: modes.c_lflag & ~FLUSHO });
     await writeAll(tty, this.jobs.report("changed") + PROMPT);
     try {
-      return await this.readWholeLine();
+      const lostBefore = tty.lostInput;
+      return this.checkWhole(await tty.readCommandLine(), lostBefore);
     } catch (error) {
       if (hasCode(error, "EINTR")) await writeAll(tty, "\n");
       else if (hasCode(error, "EMSGSIZE")) await this.complain(error);
@@ -132,10 +133,8 @@ export class Shell<Host = unknown> {
   }
 
   /** What an overflow leaves of a line is not the command that was meant. */
-  private async readWholeLine(): Promise<string | undefined> {
+  private checkWhole(line: string | undefined, lostBefore: number): string | undefined {
     const { tty } = this;
-    const lostBefore = tty.lostInput;
-    const line = await tty.readCommandLine();
     const longest = tty.pathconf("_PC_MAX_CANON") - 2;
     // A line that was typed ahead overflowed before the prompt, and shows it by being full.
     if (!line || (tty.lostInput === lostBefore && encodeText(line).length <= longest)) return line;

@@ -23,7 +23,8 @@ async function measure({ subject, key, rounds }) {
     burst: [...job.burst],
     read,
     sent,
-    garbagePerByte: garbage / garbageRounds / job.burst.length,
+    // The measuring itself leaves the difference a few hundred bytes short.
+    garbagePerByte: Math.max(garbage, 0) / garbageRounds / job.burst.length,
   };
 }
 
