@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { ALL_DIALECTS, GREETING, shellTerminal } from "../support/shell-terminal.js";
-import { bareTerminal, forever, openTerminal, track } from "../support/terminal.js";
+import { GREETING, shellTerminal } from "../support/shell-terminal.js";
+import { ALL_DIALECTS, bareTerminal, forever, openTerminal, track } from "../support/terminal.js";
 
 const stty = "9600 crtscts hupcl -opost";
 

@@ -1,7 +1,8 @@
 // What a command leaves behind when it throws. test/shell has what is shown of the error.
 import { describe, expect, test } from "vitest";
 import { O_NONBLOCK, TCOOFF } from "xstty";
-import { ALL_DIALECTS, PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { ALL_DIALECTS } from "../support/terminal.js";
 
 async function shellWith(dialect, before, error = new Error("oops")) {
   async function run(context) {

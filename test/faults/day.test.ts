@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { importOf } from "../../host-sim/bundle.js";
 import { packagePath } from "../../host-sim/paths.js";
 import { ask, launchOnXs } from "../../host-sim/xs/launch.js";
-import { ALL_DIALECTS } from "../support/shell-terminal.js";
+import { ALL_DIALECTS } from "../support/terminal.js";
 import { badLine } from "./day.js";
 
 test.each(ALL_DIALECTS)("in %s, a day on a bad line leaves nothing behind", async (dialect) => {

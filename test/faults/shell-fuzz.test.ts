@@ -3,8 +3,8 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { parseLine } from "../../firmware/shell/parse.js";
 import { sttyWords, typing } from "../support/random-terminal.js";
-import { ALL_DIALECTS, GREETING, PROMPT, shellTerminal } from "../support/shell-terminal.js";
-import { openTerminal } from "../support/terminal.js";
+import { GREETING, PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { ALL_DIALECTS, openTerminal } from "../support/terminal.js";
 
 const dialect = fc.constantFrom(...ALL_DIALECTS);
 const syntax = fc.constantFrom(..."'\"\\;&|>^ \t#%-");

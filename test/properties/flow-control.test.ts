@@ -4,8 +4,7 @@ import { expect, test } from "vitest";
 import { sleep } from "../../firmware/jobs/call.js";
 import { toLatin1 } from "../../host-sim/hal/latin1.js";
 import { adding, settings } from "../support/random-terminal.js";
-import { ALL_DIALECTS } from "../support/shell-terminal.js";
-import { openTerminal } from "../support/terminal.js";
+import { ALL_DIALECTS, openTerminal } from "../support/terminal.js";
 
 const SPEEDS = [50, 300, 9600, 38_400, 115_200, 460_800, 921_600, 2_000_000];
 

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { LoopbackPlug } from "xstty/sim";
-import { ALL_DIALECTS, GREETING, PROMPT, shellTerminal } from "../support/shell-terminal.js";
-import { forever } from "../support/terminal.js";
+import { GREETING, PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { ALL_DIALECTS, forever } from "../support/terminal.js";
 
 const stubborn = {
   name: "stubborn",

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { ICANON } from "xstty";
-import { ALL_DIALECTS, PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { ALL_DIALECTS } from "../support/terminal.js";
 
 /** A shell whose reports have their padding squeezed out, and no prompt. */
 async function jobShell(options = {}) {

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { ALL_DIALECTS, PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { PROMPT, shellTerminal } from "../support/shell-terminal.js";
+import { ALL_DIALECTS } from "../support/terminal.js";
 
 const words = { name: "w", summary: "", run: ({ args, print }) => print(JSON.stringify(args)) };
 

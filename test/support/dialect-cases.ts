@@ -1,13 +1,5 @@
 import { expect, test } from "vitest";
-import { bareTerminal, forever, openTerminal, track } from "./terminal.js";
-
-/** Every read that succeeds now, in order. */
-export async function readAll(terminal) {
-  const reads = [];
-  for (let text; reads.length < 20 && (text = await terminal.read()) !== "EAGAIN";)
-    reads.push(text);
-  return reads;
-}
+import { bareTerminal, forever, openTerminal, track, readAll } from "./terminal.js";
 
 /** The errno name with which a call fails, or its result. */
 export const outcome = (promise) => promise.catch((error) => error.code ?? error);
@@ -81,11 +73,4 @@ export function dialectCases(dialect, base = "") {
   }
 
   return { open, typing, writing, faults, pauseAfter, session };
-}
-
-/** Catches these signals, and returns the list in which they are noted. */
-export function catching(process, ...signals) {
-  const caught = [];
-  for (const signal of signals) process.signal(signal, () => void caught.push(signal));
-  return caught;
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { openTerminal } from "./terminal.js";
+import { openTerminal, readAll } from "./terminal.js";
 
 const PAGES = { freebsd: "FreeBSD termios(4)", posix: "POSIX General Terminal Interface" };
 
@@ -13,15 +13,6 @@ export function sharedSection(titles, body) {
   const [freebsd, posix = freebsd] = [titles].flat();
   section("freebsd", freebsd, body);
   section("posix", posix, body);
-}
-
-/** What one read after another returns, until there is nothing left. */
-export async function readAll(terminal) {
-  const reads = [];
-  for (let text; reads.length < 20 && (text = await terminal.read()) !== "EAGAIN";) {
-    reads.push(text);
-  }
-  return reads;
 }
 
 /** Each row is a name, stty words, what is typed, and what the reads return. */

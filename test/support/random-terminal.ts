@@ -1,6 +1,6 @@
 // Random settings and input, for the properties.
 import fc from "fast-check";
-import { ALL_DIALECTS } from "./shell-terminal.js";
+import { ALL_DIALECTS } from "./terminal.js";
 
 // prettier-ignore
 const FLAGS = [

@@ -2,7 +2,6 @@ import { STANDARD_COMMANDS } from "../../firmware/shell/commands/index.js";
 import { Getty } from "../../firmware/shell/getty.js";
 import { bareTerminal } from "./terminal.js";
 
-export const ALL_DIALECTS = ["freebsd", "posix", "sunos", "bsd43", "linux"];
 export const PROMPT = "xstty$ ";
 export const GREETING = `\nWelcome\n${PROMPT}`;
 

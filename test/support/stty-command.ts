@@ -1,7 +1,5 @@
 import { stty } from "../../firmware/shell/commands/stty.js";
 
-export const DIALECTS = ["freebsd", "posix", "sunos", "bsd43", "linux"];
-
 /** Runs the shell's `stty` on an open terminal, and returns what it prints. */
 export async function runStty({ file }, line) {
   let printed = "";

@@ -12,6 +12,17 @@ export function track(promise) {
   return call;
 }
 
+export const ALL_DIALECTS = ["freebsd", "posix", "sunos", "bsd43", "linux"];
+
+/** What one read after another returns, until there is nothing left. */
+export async function readAll(terminal) {
+  const reads = [];
+  for (let text; reads.length < 20 && (text = await terminal.read()) !== "EAGAIN";) {
+    reads.push(text);
+  }
+  return reads;
+}
+
 export const forever = () => new Promise(() => undefined);
 
 /** A tty that nobody has opened. The wire takes no time unless it is `timed`. */

@@ -2,8 +2,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { SystemError } from "xstty";
 import * as Words from "../../firmware/termios/stty-words.js";
-import { DIALECTS, runStty } from "../support/stty-command.js";
-import { openTerminal } from "../support/terminal.js";
+import { runStty } from "../support/stty-command.js";
+import { ALL_DIALECTS, openTerminal } from "../support/terminal.js";
 
 const state = ({ file }) => [file.tcgetattr(), file.tcgetwinsize()];
 
@@ -48,7 +48,7 @@ describe("stty, fuzzed", () => {
     { weight: 1, arbitrary: fc.tuple(fc.oneof(number, junk)) },
   );
 
-  test.each(DIALECTS)(
+  test.each(ALL_DIALECTS)(
     "in %s, words fail cleanly or give settings that -g restores",
     async (dialect) => {
       const [t, other] = [await openTerminal({ dialect }), await openTerminal({ dialect })];

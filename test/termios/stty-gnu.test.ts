@@ -1,8 +1,8 @@
 // Every string here is what GNU coreutils 9.1 printed for `stty -g` on a new pty of Linux 6.18,
 // after the words beside it.
 import { describe, expect, test } from "vitest";
-import { DIALECTS, runStty } from "../support/stty-command.js";
-import { openTerminal } from "../support/terminal.js";
+import { runStty } from "../support/stty-command.js";
+import { ALL_DIALECTS, openTerminal } from "../support/terminal.js";
 
 const USUAL = "500:5:bf:8a3b";
 const saved = (flags, characters = "3:1c:7f:15:4:0:1:0:11:13:1a:0:12:f:17:16:0") =>
@@ -77,7 +77,7 @@ describe("stty, against GNU's", () => {
     expect(pasted.file.tcgetattr()).toEqual(byWords.file.tcgetattr());
   });
 
-  test.each(DIALECTS)("a laptop's settings mean the same in %s", async (dialect) => {
+  test.each(ALL_DIALECTS)("a laptop's settings mean the same in %s", async (dialect) => {
     const pasted = await openTerminal({ dialect, stty: saved(USUAL) });
     expect(pasted.file.tcgetattr()).toEqual(
       (await openTerminal({ dialect: "linux" })).file.tcgetattr(),

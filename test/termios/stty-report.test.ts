@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { DIALECTS, runStty } from "../support/stty-command.js";
-import { openTerminal } from "../support/terminal.js";
+import { runStty } from "../support/stty-command.js";
+import { ALL_DIALECTS, openTerminal } from "../support/terminal.js";
 
 const ODD =
   "1200 tty37 ctsflow tilde altwerase old intr M-^A quit 0x20 eol ^@ erase2 # dsusp ^B min 9 time 0";
@@ -45,7 +45,7 @@ describe("stty's reports", () => {
     expect(Math.max(...rows.map((row) => row.length))).toBeLessThan(columns || 80);
   });
 
-  test.each(DIALECTS)("in %s, what -a prints can be typed back", async (dialect) => {
+  test.each(ALL_DIALECTS)("in %s, what -a prints can be typed back", async (dialect) => {
     const [t, other] = [
       await openTerminal({ dialect, stty: ODD }),
       await openTerminal({ dialect }),
@@ -58,7 +58,7 @@ describe("stty's reports", () => {
   });
 });
 
-describe.each(DIALECTS)("stty -g in %s", (dialect) => {
+describe.each(ALL_DIALECTS)("stty -g in %s", (dialect) => {
   test.each(["", ODD, "raw 31250 crtscts", "net 0", "921600 nl2 mdmbuf status ^A"])(
     "restores %j",
     async (stty) => {

@@ -1,7 +1,6 @@
 import { describe, expect, test } from "vitest";
 import * as F from "xstty";
-import { DIALECTS } from "../support/stty-command.js";
-import { openTerminal } from "../support/terminal.js";
+import { ALL_DIALECTS, openTerminal } from "../support/terminal.js";
 
 const settings = async (stty, dialect = "freebsd") =>
   (await openTerminal({ dialect, stty })).file.tcgetattr();
@@ -135,7 +134,7 @@ describe("stty combinations", () => {
     expect(await settings("evenp ixoff tostop raw")).toEqual(expected);
   });
 
-  test.each(DIALECTS)("in %s raw passes every byte, and sane edits again", async (dialect) => {
+  test.each(ALL_DIALECTS)("in %s raw passes every byte, and sane edits again", async (dialect) => {
     const t = await openTerminal({ dialect, stty: "pass8 raw -echo" });
     const bytes = String.fromCharCode(...Array(256).keys());
     await t.type(bytes);
@@ -165,7 +164,7 @@ describe("stty presets", () => {
     );
   });
 
-  test.each(DIALECTS)("in %s a video preset undoes a paper one", async (dialect) => {
+  test.each(ALL_DIALECTS)("in %s a video preset undoes a paper one", async (dialect) => {
     const t = await openTerminal({ dialect, stty: "tty37 tty33 9600 vt100" });
     expect(await t.type("aB\x7f\r")).toBe("aB\b \b\r\n");
   });

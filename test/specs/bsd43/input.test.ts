@@ -1,6 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { FASYNC } from "xstty";
-import { catching, dialectCases, readAll } from "../../support/dialect-cases.js";
+import { dialectCases } from "../../support/dialect-cases.js";
+import { catching } from "../../support/login-session.js";
+import { readAll } from "../../support/terminal.js";
 
 const { open, typing, faults, session } = dialectCases("bsd43");
 const RUB = "\b \b";

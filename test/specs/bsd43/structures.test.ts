@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { SGTTY } from "xstty";
-import { dialectCases, outcome, readAll } from "../../support/dialect-cases.js";
-import { forever, track } from "../../support/terminal.js";
+import { dialectCases, outcome } from "../../support/dialect-cases.js";
+import { forever, readAll, track } from "../../support/terminal.js";
 
 const { open, session } = dialectCases("bsd43");
 

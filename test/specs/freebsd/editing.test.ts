@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import * as X from "xstty";
-import { readAll, section, testEchoes, testReads, testWrites } from "../../support/pages.js";
-import { openTerminal } from "../../support/terminal.js";
+import { section, testEchoes, testReads, testWrites } from "../../support/pages.js";
+import { openTerminal, readAll } from "../../support/terminal.js";
 
 const utf8 = (text) => Buffer.from(text).toString("latin1");
 

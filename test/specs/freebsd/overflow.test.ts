@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { readAll, section } from "../../support/pages.js";
-import { openTerminal } from "../../support/terminal.js";
+import { section } from "../../support/pages.js";
+import { openTerminal, readAll } from "../../support/terminal.js";
 
 const FULL = "0123456789abcdef";
 const small = (stty) => openTerminal({ stty: `-echo ${stty}`, maxInput: 16, maxCanon: 8 });

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { openControllingTerminal } from "xstty";
 import { catching, loginSession, startReadOn } from "../../support/login-session.js";
-import { readAll, section } from "../../support/pages.js";
-import { bareTerminal, forever, openTerminal } from "../../support/terminal.js";
+import { section } from "../../support/pages.js";
+import { bareTerminal, forever, openTerminal, readAll } from "../../support/terminal.js";
 
 section("freebsd", "The Controlling Terminal", () => {
   test("open alone never acquires one", async () => {

@@ -2,7 +2,8 @@
 // breaks, damaged bytes or modem lines, so those cases are not observed.
 import { describe, expect, test } from "vitest";
 import { TCIOFF, TCION, TCOOFF, TCOON } from "xstty";
-import { catching, dialectCases, outcome } from "../../support/dialect-cases.js";
+import { dialectCases, outcome } from "../../support/dialect-cases.js";
+import { catching } from "../../support/login-session.js";
 
 const { open, typing, writing, faults, session } = dialectCases("linux");
 

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import * as X from "xstty";
-import { readAll, section, testReads } from "../../support/pages.js";
-import { bareTerminal, forever, openTerminal } from "../../support/terminal.js";
+import { section, testReads } from "../../support/pages.js";
+import { bareTerminal, forever, openTerminal, readAll } from "../../support/terminal.js";
 
 section("posix", "The Controlling Terminal", (dialect) => {
   test("a session leader acquires it by opening it", async () => {

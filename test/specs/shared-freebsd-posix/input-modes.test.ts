@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { readAll, sharedSection, testReads } from "../../support/pages.js";
-import { openTerminal } from "../../support/terminal.js";
+import { sharedSection, testReads } from "../../support/pages.js";
+import { openTerminal, readAll } from "../../support/terminal.js";
 
 const STOP = "\x13";
 const START = "\x11";

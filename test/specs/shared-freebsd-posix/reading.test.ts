@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { catching, loginSession, startReadOn } from "../../support/login-session.js";
-import { readAll, sharedSection, testReads } from "../../support/pages.js";
-import { openTerminal } from "../../support/terminal.js";
+import { sharedSection, testReads } from "../../support/pages.js";
+import { openTerminal, readAll } from "../../support/terminal.js";
 
 function testSignalEndsRead(dialect, stty) {
   test("a signal ends a read that has nothing", async () => {

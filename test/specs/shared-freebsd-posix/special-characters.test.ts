@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import * as X from "xstty";
 import { catching, loginSession } from "../../support/login-session.js";
-import { readAll, sharedSection, testEchoes, testReads } from "../../support/pages.js";
-import { openTerminal } from "../../support/terminal.js";
+import { sharedSection, testEchoes, testReads } from "../../support/pages.js";
+import { openTerminal, readAll } from "../../support/terminal.js";
 
 const SIGNAL_KEYS = [
   ["intr", "\x03", "SIGINT"],

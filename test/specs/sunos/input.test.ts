@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
-import { dialectCases, readAll } from "../../support/dialect-cases.js";
+import { dialectCases } from "../../support/dialect-cases.js";
+import { readAll } from "../../support/terminal.js";
 
 const { open, typing, faults } = dialectCases("sunos");
 

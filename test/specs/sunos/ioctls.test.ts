@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { O_NOCTTY, TIOCM_CAR, TIOCM_CTS, TIOCM_DSR, TIOCM_DTR, TIOCM_RNG, TIOCM_RTS } from "xstty";
-import { catching, dialectCases, outcome } from "../../support/dialect-cases.js";
+import { dialectCases, outcome } from "../../support/dialect-cases.js";
+import { catching } from "../../support/login-session.js";
 import { forever, track } from "../../support/terminal.js";
 
 const { open, session } = dialectCases("sunos");

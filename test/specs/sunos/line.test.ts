@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { O_NDELAY } from "xstty";
-import { catching, dialectCases, outcome } from "../../support/dialect-cases.js";
+import { dialectCases, outcome } from "../../support/dialect-cases.js";
+import { catching } from "../../support/login-session.js";
 import { bareTerminal, track } from "../../support/terminal.js";
 
 const { open, session } = dialectCases("sunos");
