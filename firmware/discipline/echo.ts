@@ -92,8 +92,8 @@ export class Echo {
   /** Call before a character is added to the line, with ECHO set. */
   prepare(lineIsEmpty: boolean): void {
     if (this.inHardcopyErase) this.endHardcopyErase();
-    if (lineIsEmpty && !this.dialect.echo.retypesFouledLine) {
-      this.ruler.restart(0, this.parts.output.column);
+    if (lineIsEmpty && !this.tracksFouling) {
+      this.ruler.restart(0, this.output.column);
     }
   }
 
@@ -120,8 +120,8 @@ export class Echo {
 
   /** A newline that ends a line, which ECHONL shows even without ECHO. */
   newline(): void {
-    const shown = this.lflag & F.ECHO || (this.lflag & F.ECHONL && this.lflag & F.ICANON);
-    if (shown && !this.parts.flow.discarding && this.makeRoom()) this.moveCursor(A.NL);
+    const shown = this.echoes || (this.lflag & F.ECHONL && this.lflag & F.ICANON);
+    if (shown && !this.flow.discarding && this.makeRoom()) this.moveCursor(A.NL);
   }
 
   /** EOF leaves the cursor where it was, for the program's next output to cover it. */
@@ -130,13 +130,13 @@ export class Echo {
     const carets = (this.lflag & F.ECHOCTL) !== 0;
     if (eof === "never" || (eof === "with-echoctl" && !carets)) return;
     this.character(byte);
-    if (!(this.lflag & F.ECHO) || this.parts.flow.discarding) return;
+    if (!this.echoes || this.flow.discarding) return;
     if (A.isControl(byte) && this.showsAsCaret(byte, false)) this.verbatim("\b\b", -2);
     else if (eof === "with-echoctl") this.verbatim("\b", -1);
   }
 
   literalNext(byte: number): void {
-    if (!(this.lflag & F.ECHO)) return;
+    if (!this.echoes) return;
     const flag = this.dialect.echo.literalNextCaret === "echoe" ? F.ECHOE : F.ECHOCTL;
     this.endHardcopyErase();
     if (this.lflag & flag) this.verbatim("^\b", 0);
@@ -174,7 +174,7 @@ export class Echo {
 
   /** REPRINT, a newline, and the pending input. */
   reprint(): void {
-    if (!(this.lflag & F.ECHO)) return;
+    if (!this.echoes) return;
     const { inputQueue } = this.parts;
     const key = this.termios.c_cc[F.VREPRINT];
     this.endHardcopyErase();
@@ -201,7 +201,7 @@ export class Echo {
   /** Program output has come between the line and the cursor. */
   noteOutput(): void {
     const { output } = this.parts;
-    if (this.dialect.echo.retypesFouledLine) this.restartRuler(output.column);
+    if (this.tracksFouling) this.restartRuler(output.column);
     else if (output.rowColumn !== SAME_ROW) this.restartRuler(output.rowColumn);
   }
 
@@ -210,7 +210,7 @@ export class Echo {
       if (!this.isBare(byte, quoted)) return this.lflag & F.ECHOCTL ? 2 : 0;
       return byte === A.TAB ? TO_NEXT_TAB_STOP : 0;
     }
-    if (this.parts.output.isEscaped(byte)) return byte === A.BACKSLASH && !quoted ? 1 : 2;
+    if (this.output.isEscaped(byte)) return byte === A.BACKSLASH && !quoted ? 1 : 2;
     return !this.dialect.output.countsEveryByte &&
       this.termios.c_iflag & F.IUTF8 &&
       isContinuation(byte)
@@ -254,9 +254,7 @@ export class Echo {
 
   private restartRuler(column: number): void {
     const { inputQueue, output } = this.parts;
-    const intactFrom = this.dialect.echo.retypesFouledLine
-      ? inputQueue.size - inputQueue.readable
-      : 0;
+    const intactFrom = this.tracksFouling ? inputQueue.size - inputQueue.readable : 0;
     output.rowColumn = SAME_ROW;
     this.ruler.restart(intactFrom, column);
   }

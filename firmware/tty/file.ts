@@ -84,7 +84,7 @@ export class TtyFile {
 
   /** A write that never waits and makes no promise. Returns how many bytes fitted, perhaps none. */
   writeNow(bytes: Uint8Array): number {
-    return (this.writer ??= new Write(this.device, this.entry)).now(bytes, bytes.length);
+    return this.writeFirst(bytes, bytes.length);
   }
 
   /** @internal `writeNow` of the first bytes, which spares the cost of a view. */
