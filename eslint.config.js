@@ -24,7 +24,7 @@ function forbidImports(files, regex, message) {
 const importDirection = [
   ...Object.entries(ROOMS).map(([room, allowed]) => {
     const others = Object.keys(ROOMS).filter((other) => other !== room && !allowed.includes(other));
-    const folders = [...others, "hal/esp32", "hal/xs", "host-sim"].join("|");
+    const folders = [...others, "hal/esp32", "hal/sockets", "hal/xs", "host-sim"].join("|");
     const message = `${room} may import only ${[...allowed, "hal's interfaces"].join(", ")}.`;
     return forbidImports([`firmware/${room}/**`], `^[^.]|/(${folders})/`, message);
   }),

@@ -5,12 +5,14 @@ import { esp32Board } from "../hal/esp32/board.js";
 import { Adapter } from "./adapter/adapter.js";
 import type { Command } from "./shell/command.js";
 
-export default function main(): void {
-  const { receiveBuffer } = config as { receiveBuffer?: number | string };
-  const commands = Modules.host
+function loadCommands(): Command[] {
+  return Modules.host
     .filter((name) => name.startsWith("commands/"))
     .map((name) => Modules.importNow(name) as Command);
-  new Adapter(esp32Board(receiveBuffer === undefined ? undefined : Number(receiveBuffer)), {
-    commands,
-  });
+}
+
+export default function main(): void {
+  const { receiveBuffer } = config as { receiveBuffer?: number | string };
+  const board = esp32Board(receiveBuffer === undefined ? undefined : Number(receiveBuffer));
+  new Adapter(board, { loadCommands });
 }

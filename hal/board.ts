@@ -2,9 +2,15 @@ import type { ByteRuns } from "./byte-runs.js";
 import type { Clock } from "./clock.js";
 import type { Network } from "./network.js";
 import type { Pins } from "./pins.js";
+import type { Restarts } from "./restarts.js";
 import type { SerialPort } from "./serial-port.js";
 import type { Store } from "./store.js";
 import type { Wifi } from "./wifi.js";
+
+export interface ConsolePort extends SerialPort {
+  /** Bytes that a USB host was not there to take. */
+  readonly unheard?: number;
+}
 
 /** Everything that the adapter needs of the machine under it. */
 export interface Board {
@@ -14,14 +20,14 @@ export interface Board {
   readonly store: Store;
   readonly network: Network;
   readonly wifi: Wifi;
+  readonly restarts: Restarts;
   readonly defaultPins: Pins;
   /** Throws, naming the signal and the reason, if the board cannot use these. */
   checkPins(pins: Pins): void;
   openLine(pins: Pins): SerialPort;
-  openConsole(): SerialPort;
+  openConsole(): ConsolePort;
   /** Milliseconds of the processor's own time, which unlike the clock's are never simulated. */
   stopwatch(): number;
   /** Amounts in bytes, by what they are. */
   memory(): Readonly<Record<string, number>>;
-  restart(): void;
 }

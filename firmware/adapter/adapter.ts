@@ -1,4 +1,4 @@
-import type { Board } from "../../hal/board.js";
+import type { Board, ConsolePort } from "../../hal/board.js";
 import { OUTPUT_LINES, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
 import type { Closable } from "../../hal/network.js";
 import type { Pins } from "../../hal/pins.js";
@@ -18,15 +18,18 @@ import { splitWords, type SttyState } from "../termios/stty.js";
 import { cfmakeraw, copyTermios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import { Tty } from "../tty/tty.js";
+import { Boot, FAILED_BOOTS_FOR_SAFE_MODE } from "./boot.js";
 import { ADAPTER_COMMANDS } from "./commands/index.js";
 import { parsePins } from "./pin-words.js";
 import { SavedSettings } from "./saved-settings.js";
-import { changeSettings, lineModes, type Settings } from "./settings.js";
+import { changeSettings, DEFAULT_SETTINGS, lineModes, type Settings } from "./settings.js";
+import { parseStaticAddress } from "./static-address.js";
+import { VERSION } from "./version.js";
 import { WifiLink } from "./wifi-link.js";
 
 export interface AdapterOptions {
-  /** The user's own, which come before any of the same name. */
-  readonly commands?: readonly Command[];
+  /** The user's own, which come before any of the same name. Safe mode does not ask for them. */
+  readonly loadCommands?: () => readonly Command[];
   /** Used in place of what is saved. */
   readonly overrides?: Partial<Settings>;
 }
@@ -49,7 +52,9 @@ export class Adapter {
   settings: Settings;
   /** What the adapter started with. */
   readonly active: Settings;
+  readonly boot: Boot;
   readonly saved: SavedSettings;
+  readonly consolePort: ConsolePort;
   readonly pins: Pins;
   readonly line: Tty;
   readonly console: Tty;
@@ -69,17 +74,28 @@ export class Adapter {
 
   constructor(
     readonly board: Board,
-    { commands = [], overrides = {} }: AdapterOptions = {},
+    { loadCommands, overrides = {} }: AdapterOptions = {},
   ) {
     const { clock, runs } = board;
+    this.boot = new Boot(board.restarts, clock);
+    const { isSafeMode } = this.boot;
     this.saved = new SavedSettings(board.store, board);
-    const settings = changeSettings(this.saved.load(), overrides, board);
+    // Even in safe mode these are what was saved, so that one can be put right and the rest kept.
+    this.settings = changeSettings(this.saved.load(), overrides, board);
+    const settings = isSafeMode ? DEFAULT_SETTINGS : this.settings;
+    const commands = isSafeMode ? [] : (loadCommands?.() ?? []);
+    if (isSafeMode) {
+      this.notify(
+        `Safe mode: ${FAILED_BOOTS_FOR_SAFE_MODE} boots in a row have failed, so this one has the default settings and none of your own commands.`,
+      );
+      this.notify("What was saved is kept: show lists it, and restart tries it again.");
+    }
     if (this.saved.problem !== undefined) {
       this.notify(
         `The saved settings are unreadable, so these are the defaults: ${this.saved.problem}`,
       );
     }
-    this.settings = this.active = settings;
+    this.active = settings;
     this.pins = parsePins(settings.pins, board.defaultPins);
     this.modes = lineModes(settings);
     this.processes = new ProcessTable(clock);
@@ -87,15 +103,19 @@ export class Adapter {
     const builtIn = [...STANDARD_COMMANDS, ...ADAPTER_COMMANDS];
     this.shell = {
       banner: `xstty on ${board.name}; type help`,
-      notices: this.notices,
+      notices: () => [
+        `version ${VERSION}, up ${this.boot.uptime}, last restart: ${this.boot.reason}`,
+        ...this.notices,
+      ],
       commands: [
         ...commands,
         ...builtIn.filter(({ name }) => !commands.some((own) => own.name === name)),
       ],
       host: this,
     };
+    this.consolePort = board.openConsole();
     this.console = new Tty({
-      port: board.openConsole(),
+      port: this.consolePort,
       clock,
       runs,
       stty: CONSOLE_STTY,
@@ -124,7 +144,11 @@ export class Adapter {
       name: name === "tcp" ? "xstty" : "telnet",
       port: Number(settings[name]),
     }));
-    this.wifi = new WifiLink(board.wifi, clock, settings.hostname, services);
+    this.wifi = new WifiLink(board.wifi, clock, {
+      hostName: settings.hostname,
+      staticAddress: parseStaticAddress(settings.address),
+      services,
+    });
     this.wifi.use(settings["wifi-ssid"], settings["wifi-password"]);
     this.ready = Promise.all(protocols.map((protocol) => this.listen(protocol)));
   }
@@ -156,6 +180,7 @@ export class Adapter {
 
   stop(): void {
     this.state = "stopped";
+    this.boot.stop();
     this.stopRole();
     this.consoleGetty.stop();
     for (const process of this.processes.processes.slice()) process.kill("SIGKILL");

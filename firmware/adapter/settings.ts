@@ -9,6 +9,7 @@ import { applyStty, initialState, splitWords, type SttyState } from "../termios/
 import { acceptTermios, cfmakeraw, cfsetspeed } from "../termios/termios.js";
 import { encodeText } from "../tty/text.js";
 import { parsePins } from "./pin-words.js";
+import { parseStaticAddress } from "./static-address.js";
 
 export type PinRules = Pick<Board, "defaultPins" | "checkPins">;
 
@@ -81,11 +82,16 @@ export const DEFINITIONS = deepFreeze({
     check: (value, board) => board.checkPins(parsePins(value, board.defaultPins)),
   },
   hostname: pattern(
-    "the name that mDNS announces",
+    "the name for mDNS and DHCP",
     "xstty",
     "^[a-z\\d]([a-z\\d-]{0,30}[a-z\\d])?$",
     "up to 32 letters, digits and inner hyphens",
   ),
+  address: {
+    usual: "dhcp",
+    summary: "dhcp, or ADDRESS/BITS [GATEWAY [DNS]]",
+    check: (value) => void parseStaticAddress(value),
+  },
   rfc2217: port("the Telnet port with RFC 2217, or off"),
   tcp: port("the raw TCP port, or off"),
   allow: {

@@ -1,26 +1,33 @@
 import type { Clock, Timer } from "../../hal/clock.js";
 import type { Closable } from "../../hal/network.js";
-import type { Service, Wifi, WifiListener } from "../../hal/wifi.js";
+import type { AccessPoint, JoinRequest, Service, Wifi, WifiListener } from "../../hal/wifi.js";
+import { messageOf } from "../termios/errors.js";
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 30_000;
 /** An attempt can hang without failing, as when no address is ever offered. */
 const ATTEMPT_MS = 20_000;
 
+export interface Identity extends Pick<JoinRequest, "hostName" | "staticAddress"> {
+  readonly services: readonly Service[];
+}
+
 /** Keeps the station joined, and the adapter's name announced while it is. */
 export class WifiLink implements WifiListener {
   ssid = "";
   address: string | undefined;
+  /** Why the name is not announced, though the link is up. */
+  announceProblem: string | undefined;
   private password = "";
   private retryMs = FIRST_RETRY_MS;
   private timer: Timer | undefined;
   private announcement: Closable | undefined;
+  private scanning: Promise<AccessPoint[]> | undefined;
 
   constructor(
     private readonly wifi: Wifi,
     private readonly clock: Clock,
-    private readonly hostName: string,
-    private readonly services: readonly Service[],
+    readonly identity: Identity,
   ) {}
 
   /** An empty name turns Wi-Fi off. */
@@ -31,14 +38,32 @@ export class WifiLink implements WifiListener {
     this.password = password;
     this.retryMs = FIRST_RETRY_MS;
     if (wasOn) this.wifi.leave();
-    if (ssid !== "") this.attempt();
+    this.attempt();
+  }
+
+  /** The radio cannot scan while it tries to join, which is when a scan is most wanted. */
+  scan(): Promise<AccessPoint[]> {
+    if (this.scanning) return this.scanning;
+    if (this.isJoining()) {
+      this.forget();
+      this.wifi.leave();
+    }
+    this.scanning = this.wifi.scan().finally(() => {
+      this.scanning = undefined;
+      if (this.isJoining()) this.attempt();
+    });
+    return this.scanning;
   }
 
   onUp(address: string): void {
     this.forget();
     this.address = address;
     this.retryMs = FIRST_RETRY_MS;
-    this.announcement = this.wifi.announce(this.hostName, this.services);
+    try {
+      this.announcement = this.wifi.announce(this.identity.hostName, this.identity.services);
+    } catch (error) {
+      this.announceProblem = messageOf(error);
+    }
   }
 
   onDown(): void {
@@ -48,17 +73,28 @@ export class WifiLink implements WifiListener {
     this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
   }
 
+  private isJoining(): boolean {
+    return this.ssid !== "" && this.address === undefined;
+  }
+
   private attempt(): void {
+    const { ssid, password } = this;
+    const { hostName, staticAddress } = this.identity;
+    this.forget();
+    if (ssid === "" || this.scanning) return;
     this.timer = this.clock.after(ATTEMPT_MS, () => {
       this.wifi.leave();
       this.onDown();
     });
-    this.wifi.join(this.ssid, this.password, this);
+    this.wifi.join({ ssid, password, hostName, staticAddress }, this);
   }
 
   private forget(): void {
     this.timer?.cancel();
     this.announcement?.close();
-    this.timer = this.announcement = this.address = undefined;
+    this.timer = undefined;
+    this.announcement = undefined;
+    this.address = undefined;
+    this.announceProblem = undefined;
   }
 }

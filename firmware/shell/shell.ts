@@ -19,8 +19,8 @@ export interface ShellOptions<Host> {
   readonly commands: readonly Command<Host>[];
   readonly host: Host;
   readonly banner: string;
-  /** Shown under the banner. */
-  readonly notices: readonly string[];
+  /** The lines under the banner, asked for at each login. */
+  readonly notices: () => readonly string[];
 }
 
 export type ShellEnding = "exit" | "looped-back";
@@ -41,7 +41,7 @@ export class Shell<Host = unknown> {
     for (const signal of IGNORED) process.signal(signal, "ignore");
     process.signal("SIGINT", () => undefined);
     try {
-      await writeAll(tty, ["", options.banner, ...options.notices, ""].join("\n"));
+      await writeAll(tty, ["", options.banner, ...options.notices(), ""].join("\n"));
       while (!this.wantsToExit) {
         const line = await this.prompt();
         if (line === undefined) break;

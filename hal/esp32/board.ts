@@ -1,19 +1,18 @@
 import type { Board } from "../board.js";
+import { BsdNetwork } from "../sockets/bsd-network.js";
 import { nativeByteRuns } from "../xs/byte-runs.js";
 import { checkPins, CHIPS, pinsFrom } from "./chips.js";
 import { esp32Clock } from "./clock.js";
-import { Esp32Network } from "./network.js";
+import { openConsole } from "./console.js";
+import { esp32Restarts } from "./restarts.js";
 import { esp32Store } from "./store.js";
 import { Esp32Uart } from "./uart.js";
 import { Esp32Wifi } from "./wifi.js";
 
 const chipName = native("xstty_system_chip") as () => keyof typeof CHIPS;
-const restart = native("xstty_system_restart");
 const xsHeap = native("xstty_system_xs_heap") as () => number;
 const free = native("xstty_system_free") as () => number;
 const leastFree = native("xstty_system_least_free") as () => number;
-
-const CONSOLE_BUFFER = 2048;
 
 /** `receiveBuffer` is the size of the serial line's receive ring. */
 export function esp32Board(receiveBuffer?: number): Board {
@@ -26,18 +25,14 @@ export function esp32Board(receiveBuffer?: number): Board {
     clock,
     runs: nativeByteRuns,
     store: esp32Store,
-    network: new Esp32Network(wifi, clock),
+    network: new BsdNetwork({ clock, address: "0.0.0.0", startStack: () => wifi.start() }),
     wifi,
     defaultPins: pinsFrom(chip.usualGpios),
     checkPins: (pins) => checkPins(pins, chip),
     openLine: (pins) => new Esp32Uart({ uart: 1, pins, receiveBuffer }, clock),
-    openConsole: () =>
-      new Esp32Uart(
-        { uart: 0, pins: pinsFrom(chip.consoleGpios), receiveBuffer: CONSOLE_BUFFER },
-        clock,
-      ),
+    openConsole: () => openConsole(pinsFrom(chip.consoleGpios), clock),
     stopwatch: () => clock.now(),
     memory: () => ({ xsHeap: xsHeap(), systemFree: free(), systemLeastFree: leastFree() }),
-    restart,
+    restarts: esp32Restarts(),
   };
 }

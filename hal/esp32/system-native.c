@@ -1,6 +1,5 @@
 // The few things of the chip that the SDK's modules do not offer.
 #include "esp_heap_caps.h"
-#include "esp_system.h"
 #include "esp_timer.h"
 #include "sdkconfig.h"
 #include "xsAll.h"
@@ -11,11 +10,6 @@ static void set_integer_result(txMachine *the, txInteger value) { fxInteger(the,
 void xstty_system_now(txMachine *the) { fxNumber(the, mxResult, esp_timer_get_time() / 1000.0); }
 
 void xstty_system_chip(txMachine *the) { fxString(the, mxResult, CONFIG_IDF_TARGET); }
-
-void xstty_system_restart(txMachine *the) {
-  (void)the;
-  esp_restart();
-}
 
 void xstty_system_xs_heap(txMachine *the) {
   fxCollectGarbage(the);

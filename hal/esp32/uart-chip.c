@@ -1,12 +1,12 @@
 // The register layer for the ESP32, ESP32-S3 and ESP32-C3. It has been compiled, and never run.
 // ESP-IDF's own UART driver is used only to switch a UART on, set its speed and route its pins.
+#include "courier.h"
 #include "driver/gpio.h"
 #include "driver/uart.h"
 #include "esp_heap_caps.h"
 #include "esp_intr_alloc.h"
 #include "esp_rom_sys.h"
 #include "freertos/FreeRTOS.h"
-#include "freertos/task.h"
 #include "hal/gpio_ll.h"
 #include "hal/uart_ll.h"
 #include "hal/uart_periph.h"
@@ -24,8 +24,6 @@ enum {
   TX_SETTLE_US = 2,
   // The classic ESP32 cannot divide its APB clock down to the lowest speeds.
   LOWEST_APB_BAUD = 300,
-  COURIER_STACK = 2048,
-  COURIER_PRIORITY = 10,
 };
 
 #if CONFIG_IDF_TARGET_ESP32
@@ -57,7 +55,6 @@ typedef struct {
 
 static chip_uart chips[XSTTY_PORTS];
 static portMUX_TYPE lock = portMUX_INITIALIZER_UNLOCKED;
-static TaskHandle_t courier;
 
 XSTTY_IRAM void xstty_hw_lock(void) { portENTER_CRITICAL_SAFE(&lock); }
 XSTTY_IRAM void xstty_hw_unlock(void) { portEXIT_CRITICAL_SAFE(&lock); }
@@ -66,25 +63,9 @@ void *xstty_hw_allocate(size_t size) {
   return heap_caps_malloc(size, MALLOC_CAP_INTERNAL | MALLOC_CAP_8BIT);
 }
 
-// Waking the script. The SDK's functions for it are in flash, so a task calls them for the handler.
+// Waking the script
 
-static void run_courier(void *unused) {
-  (void)unused;
-  for (;;) {
-    ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
-    while (!xstty_uart_courier()) vTaskDelay(1);
-  }
-}
-
-XSTTY_IRAM void xstty_hw_call_courier(void) {
-  if (!xPortInIsrContext()) {
-    xTaskNotifyGive(courier);
-    return;
-  }
-  BaseType_t woken = pdFALSE;
-  vTaskNotifyGiveFromISR(courier, &woken);
-  portYIELD_FROM_ISR(woken);
-}
+XSTTY_IRAM void xstty_hw_call_courier(void) { xstty_courier_call(); }
 
 static void deliver(void *machine, void *port, uint8_t *message, uint16_t length) {
   (void)message;
@@ -277,8 +258,8 @@ static const char *set_up_pins(int port, const xstty_pins *pins) {
 
 const char *xstty_hw_open(int port, const xstty_pins *pins) {
   if (port >= SOC_UART_HP_NUM) return "this chip has no such UART";
-  if (!courier) xTaskCreate(run_courier, "xstty", COURIER_STACK, NULL, COURIER_PRIORITY, &courier);
-  if (!courier) return "no memory for the UART's task";
+  if (uart_is_driver_installed(port)) return "the debugger, or another module, has this UART";
+  if (!xstty_courier_add(xstty_uart_courier)) return "no memory for the UART's task";
 
   uart_config_t config = {
       .baud_rate = 9600,

@@ -12,12 +12,6 @@ static int open_port(xsMachine *the) {
   return port;
 }
 
-static int integer_between(xsMachine *the, int index, int least, int most, const char *what) {
-  int value = xstty_integer(the, index);
-  if (value < least || value > most) xsRangeError("%s must be from %d to %d", what, least, most);
-  return value;
-}
-
 void xstty_uart_deliver(int port, void *machine) {
   uint32_t events = xstty_uart_take_events(port);
   if (!events) return;
@@ -29,8 +23,9 @@ void xstty_uart_deliver(int port, void *machine) {
 
 // open(port, gpios, invertedBits, receiveSize, onEvents)
 void xstty_port_open(xsMachine *the) {
-  int port = integer_between(the, 0, 0, XSTTY_PORTS - 1, "the UART");
-  int size = integer_between(the, 3, LEAST_RECEIVE_SIZE, MOST_RECEIVE_SIZE, "the receive buffer");
+  int port = xstty_integer_between(the, 0, 0, XSTTY_PORTS - 1, "the UART");
+  int size =
+      xstty_integer_between(the, 3, LEAST_RECEIVE_SIZE, MOST_RECEIVE_SIZE, "the receive buffer");
   xstty_pins pins = {.inverted = xstty_integer(the, 2)};
   const uint8_t *gpios = xstty_bytes(the, 1, 0, XSTTY_PINS, 0);
   for (int pin = 0; pin < XSTTY_PINS; pin++) pins.gpio[pin] = (int8_t)gpios[pin];
@@ -51,10 +46,10 @@ void xstty_port_close(xsMachine *the) {
 // setFormat(port, baud, dataBits, parity, stopBits)
 void xstty_port_set_format(xsMachine *the) {
   xstty_format format = {
-      .baud = integer_between(the, 1, MIN_BAUD, MAX_BAUD, "the speed"),
-      .data_bits = integer_between(the, 2, 5, 8, "the data bits"),
-      .parity = integer_between(the, 3, XSTTY_PARITY_NONE, XSTTY_PARITY_ODD, "the parity"),
-      .stop_bits = integer_between(the, 4, 1, 2, "the stop bits"),
+      .baud = xstty_integer_between(the, 1, MIN_BAUD, MAX_BAUD, "the speed"),
+      .data_bits = xstty_integer_between(the, 2, 5, 8, "the data bits"),
+      .parity = xstty_integer_between(the, 3, XSTTY_PARITY_NONE, XSTTY_PARITY_ODD, "the parity"),
+      .stop_bits = xstty_integer_between(the, 4, 1, 2, "the stop bits"),
   };
   xstty_uart_set_format(open_port(the), &format);
 }
@@ -64,8 +59,8 @@ void xstty_port_set_flow(xsMachine *the) {
   xstty_flow flow = {
       .cts = xsmcToBoolean(xsArg(1)),
       .rts = xsmcToBoolean(xsArg(2)),
-      .stop = integer_between(the, 3, XSTTY_NO_BYTE, UINT8_MAX, "STOP"),
-      .start = integer_between(the, 4, XSTTY_NO_BYTE, UINT8_MAX, "START"),
+      .stop = xstty_integer_between(the, 3, XSTTY_NO_BYTE, UINT8_MAX, "STOP"),
+      .start = xstty_integer_between(the, 4, XSTTY_NO_BYTE, UINT8_MAX, "START"),
   };
   if (flow.start == XSTTY_NO_BYTE) flow.stop = XSTTY_NO_BYTE;
   xstty_uart_set_flow(open_port(the), &flow);
@@ -106,7 +101,7 @@ void xstty_port_set_break(xsMachine *the) { set_switch(the, xstty_uart_set_break
 void xstty_port_end_rest(xsMachine *the) { xstty_uart_end_rest(open_port(the)); }
 
 void xstty_port_write_urgent(xsMachine *the) {
-  int byte = integer_between(the, 1, 0, UINT8_MAX, "a byte");
+  int byte = xstty_integer_between(the, 1, 0, UINT8_MAX, "a byte");
   xstty_uart_write_urgent(open_port(the), byte);
 }
 

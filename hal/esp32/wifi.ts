@@ -1,54 +1,26 @@
 import type { Closable } from "../network.js";
-import type { Service, Wifi, WifiListener } from "../wifi.js";
-import { sdk, type MdnsClass, type Station } from "./sdk.js";
+import { MAX_ACCESS_POINTS } from "../wifi.js";
+import type { AccessPoint, JoinRequest, Service, Wifi, WifiListener } from "../wifi.js";
+import { sdk, type FoundNetwork, type Station } from "./sdk.js";
 
 const DISCONNECTED = 200;
 const HAS_ADDRESS = 500;
-const NAME_CLAIMED = 1;
 
-const stayAwake = native("xstty_network_stay_awake");
+const stayAwake = native("xstty_wifi_stay_awake");
+const setDns = native("xstty_wifi_set_dns") as (address: string) => void;
+const startMdns = native("xstty_mdns_start") as (hostName: string) => void;
+const addMdnsService = native("xstty_mdns_add") as (type: string, port: number) => void;
+const stopMdns = native("xstty_mdns_stop");
 
-/** An exception in one of the SDK's timers or callbacks would restart the board. */
-function forgivingMdns(): MdnsClass {
-  return class extends sdk("mdns") {
-    declare private closed: boolean | undefined;
-
-    override callback(...event: unknown[]): void {
-      try {
-        super.callback(...event);
-      } catch {
-        // Anyone on the network can send a packet that does not parse.
-      }
-    }
-
-    override write(...packet: unknown[]): void {
-      try {
-        super.write(...packet);
-      } catch {
-        // The link has gone, and the news is on its way.
-      }
-    }
-
-    /** Its `close` does not cancel the timer that calls this. */
-    override probe(): void {
-      if (!this.closed) super.probe();
-    }
-
-    override close(): void {
-      this.closed = true;
-      super.close();
-    }
-  };
+/** The SDK makes a string of a name without checking it, so only its bytes are safe to use. */
+function accessPoint({ SSID, RSSI, channel, security }: FoundNetwork): AccessPoint {
+  return { ssid: new Uint8Array(ArrayBuffer.fromString(SSID)), dBm: RSSI, channel, security };
 }
 
 export class Esp32Wifi implements Wifi {
   private station: Station | undefined;
   private listener: WifiListener | undefined;
   private reported: string | undefined;
-
-  get isUp(): boolean {
-    return this.station !== undefined && this.station.connection >= HAS_ADDRESS;
-  }
 
   /** Starts the radio and the TCP/IP stack, which cost nothing until then. */
   start(): Station {
@@ -58,11 +30,16 @@ export class Esp32Wifi implements Wifi {
     return this.station;
   }
 
-  join(SSID: string, password: string, listener: WifiListener): void {
+  join({ ssid, password, hostName, staticAddress }: JoinRequest, listener: WifiListener): void {
+    const station = this.start();
     this.listener = listener;
     this.reported = undefined;
     try {
-      this.start().connect({ SSID, password });
+      station.configure({ hostname: hostName });
+      if (staticAddress) station.configure({ static: staticAddress });
+      station.connect({ SSID: ssid, password });
+      // Setting the address has cleared the servers.
+      if (staticAddress && staticAddress.dns !== "0.0.0.0") setDns(staticAddress.dns);
     } catch {
       // The last attempt has not quite ended.
       listener.onDown();
@@ -74,12 +51,28 @@ export class Esp32Wifi implements Wifi {
     this.station?.disconnect();
   }
 
-  announce(hostName: string, services: readonly Service[]): Closable {
-    const mdns = new (forgivingMdns())({ hostName }, (message, name) => {
-      if (message !== NAME_CLAIMED || !name) return;
-      for (const service of services) mdns.add({ ...service, protocol: "tcp" });
+  scan(): Promise<AccessPoint[]> {
+    const found: AccessPoint[] = [];
+    return new Promise((resolve) => {
+      this.start().scan({
+        // ESP-IDF gives the strongest first.
+        onFound(network) {
+          if (found.length < MAX_ACCESS_POINTS) found.push(accessPoint(network));
+        },
+        onComplete: () => resolve(found),
+      });
     });
-    return mdns;
+  }
+
+  announce(hostName: string, services: readonly Service[]): Closable {
+    try {
+      startMdns(hostName);
+      for (const { name, port } of services) addMdnsService(`_${name}`, port);
+    } catch (error) {
+      stopMdns();
+      throw error;
+    }
+    return { close: stopMdns };
   }
 
   private report(): void {
@@ -88,7 +81,8 @@ export class Esp32Wifi implements Wifi {
       this.reported = undefined;
       this.listener?.onDown();
     } else if (connection >= HAS_ADDRESS && address !== undefined && address !== this.reported) {
-      this.listener?.onUp((this.reported = address));
+      this.reported = address;
+      this.listener?.onUp(address);
     }
   }
 }

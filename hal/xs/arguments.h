@@ -10,6 +10,15 @@ static inline xsIntegerValue xstty_integer(xsMachine *the, int index) {
   return xsmcToInteger(xsArg(index));
 }
 
+static inline xsIntegerValue xstty_integer_between(xsMachine *the, int index, int least, int most,
+                                                   const char *what) {
+  int value = xstty_integer(the, index);
+  if (value < least || value > most) xsRangeError("%s must be from %d to %d", what, least, most);
+  return value;
+}
+
+static inline void xstty_return(xsMachine *the, int value) { xsmcSetInteger(xsResult, value); }
+
 // The buffer in an argument, once `start` to `end` is known to lie inside it.
 static inline uint8_t *xstty_bytes(xsMachine *the, int index, int64_t start, int64_t end,
                                    xsBooleanValue writable) {

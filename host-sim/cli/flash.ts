@@ -118,5 +118,6 @@ export async function flash({ board, port, buildOnly, program = [] }: FlashOptio
   say(`the firmware is in ${join(output, "bin", ...built)}`);
   if (buildOnly) return;
   run(project, "idf.py", ...(port ? ["-p", port] : []), "flash");
-  say("flashed. The shell is on the board's USB-to-UART port, at 115200 baud");
+  say(`flashed. To reach the shell: npx xstty console${port ? ` ${port}` : ""}`);
+  say("any other terminal program does too, at 115200 baud on any USB socket of the board");
 }

@@ -6,6 +6,7 @@ import { DIALECT_NAMES } from "../../firmware/termios/dialects.js";
 import { say } from "../devices/host-terminal.js";
 import { packagePath } from "../paths.js";
 import { UserError } from "../user-error.js";
+import { openConsole } from "./console.js";
 import { flash, TARGETS } from "./flash.js";
 import type { ReplayOptions } from "./replay.js";
 import type { SimOptions } from "./sim.js";
@@ -53,6 +54,10 @@ function engineOption(): Option {
   return new Option("--engine <name>", "the JavaScript engine that runs the firmware")
     .choices(["node", "xs"])
     .default("node");
+}
+
+function escapeOption(description: string): Option {
+  return new Option("--escape <key>", description).argParser(escapeKey).default(1, "^A");
 }
 
 function programOption(): Option {
@@ -106,11 +111,7 @@ program
   )
   .option("--vcd <file>", "write the wires as a logic analyser would see them")
   .option("--record <file>", "save the run as a scenario")
-  .addOption(
-    new Option("--escape <key>", "the key that talks to the simulator")
-      .argParser(escapeKey)
-      .default(1, "^A"),
-  )
+  .addOption(escapeOption("the key that talks to the simulator"))
   .addHelpText(
     "after",
     "\nWith piped input, it types each line when the firmware is ready for it, and then exits.",
@@ -140,6 +141,13 @@ program
   .option("--build-only", "stop before writing to the board")
   .addOption(programOption())
   .action(flash);
+
+program
+  .command("console")
+  .description("open the shell of a board that is plugged in")
+  .argument("[port]", "the board's serial port; the only USB one if left out")
+  .addOption(escapeOption("the key that, followed by q, quits"))
+  .action(openConsole);
 
 try {
   await program.parseAsync();

@@ -1,4 +1,5 @@
 import { openSync, writeFileSync } from "node:fs";
+import { describeRestart } from "../../firmware/adapter/boot.js";
 import type { Settings } from "../../firmware/adapter/settings.js";
 import { messageOf } from "../../firmware/termios/errors.js";
 import { feed } from "../devices/feed.js";
@@ -6,11 +7,13 @@ import { makeHostTerminalRaw, say } from "../devices/host-terminal.js";
 import { attachKeyboard } from "../devices/keyboard.js";
 import { attachPty } from "../devices/pty-line.js";
 import { attachSerialDevice } from "../devices/serial-line.js";
-import { freePort, serveSockets } from "../devices/sockets.js";
 import { readStateFolder, serveStore } from "../devices/state-folder.js";
+import { freePort } from "../free-port.js";
 import type { PlugWire } from "../hal/loopback-plug.js";
-import { launchMachine, type MachineLink } from "../machine/launch.js";
+import { launchEngine } from "../machine/launch.js";
+import type { MachineLink } from "../machine/link.js";
 import type { FromMachine, PortName } from "../machine/messages.js";
+import { Supervisor } from "../machine/supervisor.js";
 import { Recording } from "../traces/recording.js";
 import { VcdWriter } from "../traces/vcd.js";
 import { UserError } from "../user-error.js";
@@ -136,7 +139,14 @@ export async function sim(options: SimOptions): Promise<void> {
   const userPort = line === undefined ? "line" : "console";
   const stored = options.state === undefined ? {} : readStateFolder(options.state);
   const overrides = await overridesFrom(options);
-  const machine = await launchMachine(options.engine, options.program ?? []);
+  let crashes = 0;
+  const machine = await Supervisor.launch(
+    () => launchEngine(options.engine, options.program ?? []),
+    (crash) => {
+      crashes++;
+      say(`the board restarts, after ${describeRestart(crash)}`);
+    },
+  );
   const finishTraces = attachTraces(machine, options);
 
   let quit!: () => void;
@@ -155,7 +165,6 @@ export async function sim(options: SimOptions): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, quit);
   process.stdout.on("error", quit);
 
-  serveSockets(machine, options.listen);
   serveStore(machine, options.state);
   if (line?.startsWith("pty:")) await attachPty(machine, line.slice("pty:".length));
   else if (line !== undefined && line !== "loopback") await attachSerialDevice(machine, line, fail);
@@ -175,7 +184,7 @@ export async function sim(options: SimOptions): Promise<void> {
   machine.on("ready", (message) => {
     announcePorts(message, options.listen);
     if (message.portProblems.length > 0) fail(message.portProblems[0]);
-    else if (message.settings.role !== "server" && (options.tcp ?? options.rfc2217))
+    else if (isFirstBoot && message.settings.role !== "server" && (options.tcp ?? options.rfc2217))
       fail("--tcp and --rfc2217 need --role server");
     else if (isFirstBoot && web === undefined)
       attachUser(machine, userPort, message.settings, options, quit);
@@ -186,7 +195,18 @@ export async function sim(options: SimOptions): Promise<void> {
   const sendsSteps = options.record !== undefined;
   machine.send({
     type: "start",
-    options: { overrides, stored, loopback, userPort, sendsWires, sendsSteps },
+    options: {
+      overrides,
+      stored,
+      lastRestart: { kind: "power-on", detail: "" },
+      bootCount: 0,
+      startMs: 0,
+      listenAddress: options.listen === "localhost" ? "127.0.0.1" : options.listen,
+      loopback,
+      userPort,
+      sendsWires,
+      sendsSteps,
+    },
   });
 
   try {
@@ -196,4 +216,7 @@ export async function sim(options: SimOptions): Promise<void> {
     // The traces of a run that failed are the ones most worth having.
     await finishTraces(isRunning ? await stop(machine) : 0);
   }
+  // A script that drives the simulator must not take such a run for a good one.
+  if (crashes > 0)
+    throw new UserError(`the firmware crashed ${crashes === 1 ? "once" : `${crashes} times`}`);
 }

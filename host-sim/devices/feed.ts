@@ -1,5 +1,5 @@
 import type { Readable } from "node:stream";
-import type { MachineLink } from "../machine/launch.js";
+import type { MachineLink } from "../machine/link.js";
 import type { PortName, ToMachine } from "../machine/messages.js";
 
 /** Passes a stream to the machine a piece at a time, each when the last has been used. */

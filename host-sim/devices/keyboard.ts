@@ -1,6 +1,6 @@
-import { caretNotation } from "../../firmware/termios/ascii.js";
-import type { MachineLink } from "../machine/launch.js";
+import type { MachineLink } from "../machine/link.js";
 import type { PortName } from "../machine/messages.js";
+import { EscapeKey } from "./escape-key.js";
 import { say } from "./host-terminal.js";
 
 const TOGGLES = { d: "dcd", s: "dsr", c: "cts", r: "ri" } as const;
@@ -14,12 +14,6 @@ interface KeyboardOptions {
   readonly drivesLines: boolean;
 }
 
-function sayHelp({ escapeKey, drivesLines }: KeyboardOptions): void {
-  const name = `Ctrl-${caretNotation(escapeKey).slice(1)}`;
-  say(`${name} then: q quit, b break, p parity error, f framing error, ${name} itself`);
-  if (drivesLines) say(`${name} then d, s, c or r toggles DCD, DSR, CTS or RI`);
-}
-
 /** Sends what is typed to a port, except for the escape key and the key after it. */
 export function attachKeyboard(
   machine: MachineLink,
@@ -28,48 +22,35 @@ export function attachKeyboard(
 ): void {
   const { port, escapeKey, drivesLines } = options;
   const levels = { dcd: true, dsr: true, cts: true, ri: false };
-  const escape = String.fromCharCode(escapeKey);
-  let escaped = false;
+  const keys = new EscapeKey(escapeKey, { onText: type, onQuit: quit, onCommand: command });
   let backlog = 0;
   machine.on("hungry", (message) => void (message.port === port && (backlog = 0)));
 
   function type(bytes: string): void {
-    if (bytes === "") return;
     if (backlog + bytes.length > MAX_BACKLOG)
       return say(`the line is too far behind: dropped ${bytes.length} bytes`);
     backlog += bytes.length;
     machine.send({ type: "send", port, bytes });
   }
 
-  function command(key: string): void {
-    // Held Control gives the same command.
-    const letter = key < " " ? String.fromCharCode(key.charCodeAt(0) + 0x60) : key.toLowerCase();
-    if (key === escape) type(key);
-    else if (letter === "q" || letter === "x") quit();
-    else if (Object.hasOwn(FAULTS, letter)) {
+  function sayHelp(): void {
+    const { name } = keys;
+    say(`${name} then: q quit, b break, p parity error, f framing error, ${name} itself`);
+    if (drivesLines) say(`${name} then d, s, c or r toggles DCD, DSR, CTS or RI`);
+  }
+
+  function command(letter: string): void {
+    if (Object.hasOwn(FAULTS, letter)) {
       machine.send({ type: "fault", port, fault: FAULTS[letter as keyof typeof FAULTS] });
     } else if (drivesLines && Object.hasOwn(TOGGLES, letter)) {
       const name = TOGGLES[letter as keyof typeof TOGGLES];
       levels[name] = !levels[name];
       machine.send({ type: "lines", lines: { [name]: levels[name] } });
       say(`${name.toUpperCase()} is ${levels[name] ? "up" : "down"}`);
-    } else sayHelp(options);
+    } else sayHelp();
   }
 
-  sayHelp(options);
+  sayHelp();
   process.stdin.on("end", quit).on("error", quit);
-  process.stdin.on("data", (data: Buffer) => {
-    let plain = "";
-    for (const key of data.toString("latin1")) {
-      if (!escaped && key !== escape) {
-        plain += key;
-        continue;
-      }
-      type(plain);
-      plain = "";
-      if (escaped) command(key);
-      escaped = !escaped;
-    }
-    type(plain);
-  });
+  process.stdin.on("data", (data: Buffer) => keys.feed(data.toString("latin1")));
 }

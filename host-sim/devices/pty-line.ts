@@ -10,7 +10,7 @@ import {
 } from "node:fs";
 import type { Readable } from "node:stream";
 import { messageOf } from "../../firmware/termios/errors.js";
-import type { MachineLink } from "../machine/launch.js";
+import type { MachineLink } from "../machine/link.js";
 import { UserError } from "../user-error.js";
 import { feed } from "./feed.js";
 import { hostStty, say } from "./host-terminal.js";

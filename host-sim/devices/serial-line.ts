@@ -3,7 +3,7 @@ import { promisify } from "node:util";
 import type { SerialPort } from "serialport";
 import { messageOf } from "../../firmware/termios/errors.js";
 import type { FrameFormat } from "../../hal/serial-port.js";
-import type { MachineLink } from "../machine/launch.js";
+import type { MachineLink } from "../machine/link.js";
 import { UserError } from "../user-error.js";
 import { feed } from "./feed.js";
 import { say } from "./host-terminal.js";

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync }
 import { join } from "node:path";
 import { messageOf } from "../../firmware/termios/errors.js";
 import { encodeText } from "../../firmware/tty/text.js";
-import type { MachineLink } from "../machine/launch.js";
+import type { MachineLink } from "../machine/link.js";
 import { decodeTextFile } from "../text-file.js";
 import { UserError } from "../user-error.js";
 

@@ -1,9 +1,11 @@
 import { Adapter } from "../../firmware/adapter/adapter.js";
 import type { Settings } from "../../firmware/adapter/settings.js";
-import type { Command } from "../../firmware/shell/command.js";
 import { messageOf } from "../../firmware/termios/errors.js";
 import { applyStty, splitWords } from "../../firmware/termios/stty.js";
 import type { Board } from "../../hal/board.js";
+import type { Clock } from "../../hal/clock.js";
+import type { Network } from "../../hal/network.js";
+import type { Restart, Restarts } from "../../hal/restarts.js";
 import type { Channel } from "../channel.js";
 import { FarEnd } from "../hal/far-end.js";
 import { toLatin1 } from "../hal/latin1.js";
@@ -19,14 +21,16 @@ import type {
   ToMachine,
   WireEvent,
 } from "./messages.js";
+import { loadProgram, type Program } from "./programs.js";
 import { record } from "./record.js";
-import { RelayNetwork } from "./relay-network.js";
 import { RelayStore } from "./relay-store.js";
 import { Typist } from "./typist.js";
 import { watchLine, type View } from "./view.js";
 
 /** What differs between the engines. */
-export type Engine = Pick<Board, "runs" | "memory">;
+export interface EngineParts extends Pick<Board, "runs" | "memory"> {
+  network(clock: Clock, listenAddress: string): Network;
+}
 
 /** The byte that a damaged-byte button sends. */
 const SAMPLE_BYTE = 0x78;
@@ -50,7 +54,7 @@ class Machine {
   };
   private readonly farEnds: Partial<Record<PortName, FarEnd>> = {};
   private readonly wires = batched<WireEvent>((events) => this.send({ type: "wires", events }));
-  private readonly network: RelayNetwork;
+  private readonly restarts: Restarts & { last: Restart };
   private readonly store: RelayStore;
   private readonly board: Board;
   private readonly typist: Typist;
@@ -62,27 +66,27 @@ class Machine {
   constructor(
     private readonly send: Send,
     private readonly options: MachineOptions,
-    engine: Engine,
-    private readonly commands: readonly Command[],
+    engine: EngineParts,
+    private readonly programs: readonly Program[],
   ) {
     const { clock, ports } = this;
     const { userPort, loopback } = options;
     this.overrides = options.overrides;
-    this.network = new RelayNetwork(send);
     this.store = new RelayStore(options.stored, send);
-    const restart = (): void => void clock.after(0, () => this.restart());
+    this.restarts = this.makeRestarts();
     this.board = simBoard({
       ...engine,
       ...ports,
       clock,
       store: this.store,
-      network: this.network,
-      restart,
+      network: engine.network(clock, options.listenAddress),
+      restarts: this.restarts,
     });
 
     const keyboard = this.connect(userPort);
     this.typist = new Typist(clock, keyboard, () => this.adapter[userPort], {
       onHungry: () => send({ type: "hungry", port: userPort }),
+      onTyped: (count) => send({ type: "typed", count }),
       onDone: () => send({ type: "script-done" }),
     });
     if (options.sendsWires) this.probeWires();
@@ -117,17 +121,37 @@ class Machine {
         return this.send({ type: "view", view: this.takeView() });
       case "stored":
         return this.store.confirm(message.error);
-      case "socket":
-        return this.network.receive(message);
+      case "ping":
+        return this.send({ type: "pong" });
       case "stop":
         this.adapter.stop();
         this.wires.flush();
-        setImmediate(() => this.send({ type: "stopped", at: this.clock.now() }));
+        setImmediate(() => this.send({ type: "stopped", at: this.now() }));
     }
   }
 
+  private now(): number {
+    return this.options.startMs + this.clock.now();
+  }
+
+  private makeRestarts(): Restarts & { last: Restart } {
+    let { bootCount } = this.options;
+    return {
+      last: this.options.lastRestart,
+      readCount: () => bootCount,
+      writeCount: (count) => {
+        bootCount = count;
+        this.send({ type: "boot-count", count });
+      },
+      restart: () => void this.clock.after(0, () => this.restart()),
+    };
+  }
+
   private boot(): void {
-    const adapter = new Adapter(this.board, { commands: this.commands, overrides: this.overrides });
+    const adapter = new Adapter(this.board, {
+      loadCommands: () => this.programs.map(loadProgram),
+      overrides: this.overrides,
+    });
     const bootNotices = adapter.notices.length;
     this.adapter = adapter;
     this.takeView = undefined;
@@ -140,6 +164,7 @@ class Machine {
 
   private restart(): void {
     this.adapter.stop();
+    this.restarts.last = { kind: "requested", detail: "" };
     try {
       this.boot();
     } catch (error) {
@@ -176,13 +201,13 @@ class Machine {
   }
 
   private probeWires(): void {
-    const { clock, wires } = this;
-    wires.add({ at: 0, lines: this.ports.line.getLines() });
+    const { wires } = this;
+    wires.add({ at: this.options.startMs, lines: this.ports.line.getLines() });
     this.ports.line.probes.push({
       frame: (wire, byte, format, damage) =>
-        wires.add({ at: clock.now(), wire, byte, format, damage }),
-      breaking: (wire, breaking) => wires.add({ at: clock.now(), wire, breaking }),
-      lines: (lines) => wires.add({ at: clock.now(), lines }),
+        wires.add({ at: this.now(), wire, byte, format, damage }),
+      breaking: (wire, breaking) => wires.add({ at: this.now(), wire, breaking }),
+      lines: (lines) => wires.add({ at: this.now(), lines }),
     });
   }
 
@@ -196,32 +221,17 @@ class Machine {
   }
 }
 
-/** Checks what the files given to --program export. */
-function commandsFrom(
-  programs: readonly (readonly [path: string, module: { default?: unknown }])[],
-): Command[] {
-  return programs.map(([path, module]) => {
-    const { name, summary, run } = (module.default ?? {}) as Partial<
-      Record<keyof Command, unknown>
-    >;
-    if (typeof name === "string" && typeof summary === "string" && typeof run === "function") {
-      return module.default as Command;
-    }
-    throw new Error(`${path}: the default export must be a command: { name, summary, run }`);
-  });
-}
-
 export function runMachine(
   channel: Channel<ToMachine, FromMachine>,
-  engine: Engine,
-  programs: Parameters<typeof commandsFrom>[0],
+  engine: EngineParts,
+  programs: readonly Program[],
 ): void {
   const send: Send = (message) => channel.send(message);
   let machine: Machine | undefined;
   channel.onMessage((message) => {
     if (message.type !== "start") return machine?.handle(message);
     try {
-      machine = new Machine(send, message.options, engine, commandsFrom(programs));
+      machine = new Machine(send, message.options, engine, programs);
     } catch (error) {
       send({ type: "failed", message: messageOf(error) });
     }

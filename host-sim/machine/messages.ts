@@ -1,6 +1,7 @@
 // What passes between the `xstty sim` command and the simulated machine, on either engine.
 // Bytes travel as text, one character each.
 import type { Settings } from "../../firmware/adapter/settings.js";
+import type { Restart } from "../../hal/restarts.js";
 import type { FrameFormat } from "../../hal/serial-port.js";
 import type { FarEndLines } from "../hal/far-end.js";
 import type { PlugWire } from "../hal/loopback-plug.js";
@@ -12,8 +13,13 @@ export type PortName = "line" | "console";
 
 export interface MachineOptions {
   readonly overrides: Partial<Settings>;
-  /** What the store holds at power-on. */
-  readonly stored: Readonly<Record<string, string>>;
+  readonly stored: Readonly<Record<string, string | undefined>>;
+  readonly lastRestart: Restart;
+  readonly bootCount: number;
+  /** The time at which the clock starts, so that traces carry on after a crash. */
+  readonly startMs: number;
+  /** The numeric address that the network ports are on. */
+  readonly listenAddress: string;
   /** With a loopback plug on the line, which of its wires are cut. */
   readonly loopback?: readonly PlugWire[];
   /** The port that the user's own terminal is on. */
@@ -33,23 +39,6 @@ export type WireEvent = { readonly at: number } & (
   | { readonly lines: number }
 );
 
-export type SocketRequest = { type: "socket"; id: number } & (
-  | { op: "listen"; port: number }
-  | { op: "connect"; host: string; port: number }
-  | { op: "write"; bytes: string }
-  | { op: "want-data" }
-  | { op: "close" }
-);
-
-export type SocketEvent = { type: "socket"; id: number } & (
-  | { op: "open" }
-  | { op: "accepted"; socket: number; address: string }
-  | { op: "data"; bytes: string }
-  | { op: "written"; count: number }
-  | { op: "ended" }
-  | { op: "failed"; reason: string }
-);
-
 export type ToMachine =
   | { type: "start"; options: MachineOptions }
   /** Answered by "hungry" when the far end can take more. */
@@ -62,14 +51,17 @@ export type ToMachine =
   | { type: "dialect"; name: string }
   | { type: "look" }
   | { type: "stored"; error?: string }
-  | { type: "stop" }
-  | SocketEvent;
+  /** The watchdog's, answered by "pong". */
+  | { type: "ping" }
+  | { type: "stop" };
 
 export type FromMachine =
   | { type: "ready"; settings: Settings; portProblems: string[] }
   | { type: "failed"; message: string }
   | { type: "output"; port: PortName; bytes: string }
   | { type: "hungry"; port: PortName }
+  /** So many more bytes of the script have been used. */
+  | { type: "typed"; count: number }
   | { type: "script-done" }
   /** The line's format or outputs have changed. */
   | { type: "line"; format: FrameFormat; dtr: boolean; rts: boolean; breaking: boolean }
@@ -79,7 +71,8 @@ export type FromMachine =
   | { type: "view"; view: View }
   /** No text means remove. */
   | { type: "store"; key: string; text?: string }
-  | { type: "stopped"; at: number }
-  | SocketRequest;
+  | { type: "boot-count"; count: number }
+  | { type: "pong" }
+  | { type: "stopped"; at: number };
 
 export type Send = (message: FromMachine) => void;

@@ -1,14 +1,24 @@
+import type * as NodeNet from "node:net";
 import type { MessagePort } from "node:worker_threads";
 import { portableByteRuns } from "../../hal/byte-runs.js";
+import { NodeNetwork } from "../hal/node-network.js";
 import { runMachine } from "./machine.js";
+import type { Program } from "./programs.js";
 
-export function start(programs: Parameters<typeof runMachine>[2], parent: MessagePort): void {
+export function start(
+  programs: readonly Program[],
+  { parent, net }: { parent: MessagePort; net: typeof NodeNet },
+): void {
   runMachine(
     {
       send: (message) => parent.postMessage(message),
       onMessage: (handler) => void parent.on("message", handler),
     },
-    { runs: portableByteRuns, memory: () => ({ nodeHeap: process.memoryUsage().heapUsed }) },
+    {
+      runs: portableByteRuns,
+      memory: () => ({ nodeHeap: process.memoryUsage().heapUsed }),
+      network: (_, address) => new NodeNetwork(net, address),
+    },
     programs,
   );
 }

@@ -7,7 +7,7 @@ export class RelayStore implements Store {
   private readonly waiting: ((error?: string) => void)[] = [];
 
   constructor(
-    stored: Readonly<Record<string, string>>,
+    stored: Readonly<Record<string, string | undefined>>,
     private readonly send: Send,
   ) {
     this.texts = new Map(Object.entries(stored));

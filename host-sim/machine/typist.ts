@@ -9,7 +9,7 @@ const PATIENCE_MS = 100;
 const LAST_WORD_MS = 1500;
 const LOW_WATER = 4096;
 
-const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
+const BYTE_ORDER_MARK = "\xef\xbb\xbf";
 const LINE_ENDS = "\n\r\x04\x1d";
 /** INTR, QUIT, SUSP, STATUS, DISCARD, STOP and START, as they usually are. */
 const INTERRUPTIONS = "\x03\x1c\x1a\x14\x0f\x13\x11";
@@ -29,11 +29,12 @@ export class Typist {
     private readonly clock: Clock,
     private readonly keyboard: FarEnd,
     private readonly tty: () => Tty,
-    private readonly events: { onHungry(): void; onDone(): void },
+    private readonly events: { onHungry(): void; onTyped(count: number): void; onDone(): void },
   ) {}
 
   add(text: string): void {
-    this.script += this.isAtStart ? text.replace(BYTE_ORDER_MARK, "") : text;
+    this.script += text;
+    if (this.isAtStart && text.startsWith(BYTE_ORDER_MARK)) this.use(BYTE_ORDER_MARK.length);
     this.isAtStart = false;
     this.endsMidLine = text.charCodeAt(text.length - 1) >= 0x20;
     this.wantsMore = true;
@@ -85,10 +86,15 @@ export class Typist {
     const piece = this.nextPiece();
     const interrupts = INTERRUPTIONS.includes(piece.slice(-1));
     if ((reader && isQuiet) || ((interrupts || isHeld) && quietMs >= PATIENCE_MS)) {
-      this.script = this.script.slice(piece.length);
+      this.use(piece.length);
       this.keyboard.send(piece);
     }
     return false;
+  }
+
+  private use(count: number): void {
+    this.script = this.script.slice(count);
+    this.events.onTyped(count);
   }
 
   private nextPiece(): string {

@@ -8,7 +8,7 @@ import { DIALECT_NAMES } from "../../firmware/termios/dialects.js";
 import { messageOf } from "../../firmware/termios/errors.js";
 import { FLAG_WORDS, PRESETS } from "../../firmware/termios/stty-words.js";
 import { bundle, importOf } from "../bundle.js";
-import type { MachineLink } from "../machine/launch.js";
+import type { MachineLink } from "../machine/link.js";
 import { packagePath } from "../paths.js";
 import { UserError } from "../user-error.js";
 import type { FromPage, ToPage } from "./protocol.js";

@@ -1,7 +1,7 @@
 import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { mkdir, mkdtemp, rename, rm } from "node:fs/promises";
+import { mkdir, mkdtemp, rename, rm, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
@@ -11,11 +11,9 @@ import { UserError } from "../user-error.js";
 
 const XSNAP = "@agoric/xsnap";
 const XSNAP_VERSION = "0.15.0";
-const COMPILER = process.env.CC || "cc";
 /** Agoric's additions, which need Agoric's host. */
 const LEFT_OUT = ["xsLockdown.c", "xsSnapshot.c"];
 const ENGINE_FLAGS = [
-  "-O2",
   "-fno-common",
   "-DINCLUDE_XSPLATFORM",
   '-DXSPLATFORM="platform.h"',
@@ -24,7 +22,28 @@ const ENGINE_FLAGS = [
   "-DmxRun=1",
 ];
 
+/** A machine that the host can be built for. */
+export interface Target {
+  readonly compiler: string;
+  readonly flags: readonly string[];
+  /** What implements host.h there, and whatever else only that machine has. */
+  readonly sources: readonly string[];
+  readonly linkFlags: readonly string[];
+}
+
+const THIS_COMPUTER: Target = {
+  compiler: process.env.CC || "cc",
+  flags: ["-O2"],
+  sources: [
+    "host-sim/xs/posix.c",
+    "hal/sockets/sockets-core.c",
+    "hal/sockets/sockets-native.c",
+  ].map((path) => packagePath(path)),
+  linkFlags: ["-lm", "-lpthread"],
+};
+
 export interface HostVariant {
+  readonly target?: Target;
   /** More C files to link in, and flags for all but the engine's own. */
   readonly sources?: readonly string[];
   readonly flags?: readonly string[];
@@ -41,15 +60,19 @@ function engineFolder(): string {
   );
 }
 
-async function compiler(args: readonly string[]): Promise<void> {
+async function compile({ compiler, flags }: Target, args: readonly string[]): Promise<void> {
+  const includes = [
+    packagePath("host-sim/xs"),
+    ...["includes", "platforms", "sources"].map((name) => join(engineFolder(), name)),
+  ].map((folder) => `-I${folder}`);
   try {
-    await promisify(execFile)(COMPILER, args);
+    await promisify(execFile)(compiler, [...flags, ...ENGINE_FLAGS, ...includes, ...args]);
   } catch (error) {
     const { code, stderr = "" } = error as { code?: string; stderr?: string };
     if (code !== "ENOENT")
       throw new UserError(`compiling for XS failed:\n${stderr.slice(0, 2000)}`);
     throw new UserError(
-      `the XS engine needs a C compiler, and "${COMPILER}" was not found: ` +
+      `the XS engine needs a C compiler, and "${compiler}" was not found: ` +
         "install build-essential (Debian) or run xcode-select --install (macOS)",
     );
   }
@@ -61,7 +84,7 @@ async function cached(
   inputs: { files: readonly string[]; flags: readonly string[] },
   make: (folder: string) => Promise<void>,
 ): Promise<string> {
-  const hash = createHash("sha256").update([COMPILER, process.arch, ...inputs.flags].join("\0"));
+  const hash = createHash("sha256").update([process.arch, ...inputs.flags].join("\0"));
   for (const file of inputs.files) hash.update(readFileSync(file));
   const folder = cachePath(`${name}-${hash.digest("hex").slice(0, 16)}`);
   if (existsSync(folder)) return folder;
@@ -85,48 +108,60 @@ function filesIn(folder: string, ending: string): string[] {
     .map((name) => join(folder, name));
 }
 
-/** Builds the XS host if it is not in the cache, and returns the path of its executable. */
-export async function buildXsHost({ sources = [], flags = [] }: HostVariant = {}): Promise<string> {
-  const xs = engineFolder();
-  const includes = [
-    packagePath("host-sim/xs"),
-    ...["includes", "platforms", "sources"].map((name) => join(xs, name)),
-  ];
-  const common = [...ENGINE_FLAGS, ...includes.map((folder) => `-I${folder}`)];
-
-  const engineSources = filesIn(join(xs, "sources"), ".c").filter(
+/** Returns the folder of the engine's object files. */
+function buildEngine(target: Target): Promise<string> {
+  const sources = filesIn(join(engineFolder(), "sources"), ".c").filter(
     (file) => !LEFT_OUT.includes(basename(file)),
   );
-  const engineInputs = {
-    files: [...engineSources, packagePath("host-sim/xs/platform.h")],
-    flags: ENGINE_FLAGS,
+  const inputs = {
+    files: [...sources, packagePath("host-sim/xs/platform.h")],
+    flags: [target.compiler, ...target.flags, ...ENGINE_FLAGS],
   };
-  const engine = await cached("xs-engine", engineInputs, async (folder) => {
+  return cached("xs-engine", inputs, async (folder) => {
     process.stderr.write("xstty: compiling the XS engine, once; this takes up to a minute\n");
-    const waiting = engineSources.slice();
+    // The workers share one iterator, so each file goes to whichever is free.
+    const waiting = sources.values();
     const work = async (): Promise<void> => {
-      for (let file = waiting.pop(); file; file = waiting.pop()) {
-        await compiler([...common, "-w", "-c", file, "-o", join(folder, `${basename(file)}.o`)]);
+      for (const file of waiting) {
+        await compile(target, ["-w", "-c", file, "-o", join(folder, `${basename(file)}.o`)]);
       }
     };
     await Promise.all(Array.from({ length: availableParallelism() }, work));
   });
+}
 
+/** The C source of `host_natives`. A bare machine has no way to look a function up by name. */
+function nativesTable(sources: readonly string[]): string {
+  const names = sources
+    .flatMap((file) => [...readFileSync(file, "utf8").matchAll(/^void (xstty_\w+)\(..Machine /gm)])
+    .map(([, name]) => name);
+  return [
+    '#include "host.h"',
+    ...names.map((name) => `void ${name}(xsMachine *);`),
+    `const host_native host_natives[] = {${names.map((name) => `{"${name}", ${name}},`).join("")} {0}};`,
+  ].join("\n");
+}
+
+/** Builds the XS host if it is not in the cache, and returns the path of its executable. */
+export async function buildXsHost(variant: HostVariant = {}): Promise<string> {
+  const { target = THIS_COMPUTER, sources = [], flags = [] } = variant;
+  const engine = await buildEngine(target);
   const ours = [
     packagePath("host-sim/xs/host.c"),
     packagePath("hal/xs/byte-runs-native.c"),
+    ...target.sources,
     ...sources,
   ];
   const headers = [...new Set(ours.map(dirname))].flatMap((folder) => filesIn(folder, ".h"));
   const inputs = {
     files: [...ours, ...headers],
-    flags: [basename(engine), ...flags.filter((flag) => !flag.startsWith("-I"))],
+    flags: [basename(engine), ...target.linkFlags, ...flags],
   };
-  const host = await cached("xs-host", inputs, (folder) =>
-    compiler([
-      ...[...common, ...flags, ...ours, ...filesIn(engine, ".o")],
-      ...["-rdynamic", "-lm", "-ldl", "-lpthread", "-o", join(folder, "xs-host")],
-    ]),
-  );
+  const host = await cached("xs-host", inputs, async (folder) => {
+    const table = join(folder, "natives.c");
+    await writeFile(table, nativesTable(ours));
+    const files = [...ours, table, ...filesIn(engine, ".o")];
+    await compile(target, [...files, ...flags, ...target.linkFlags, "-o", join(folder, "xs-host")]);
+  });
   return join(host, "xs-host");
 }

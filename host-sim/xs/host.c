@@ -1,67 +1,74 @@
-// A small host for the XS engine: it runs one script, then the script's `turn` function and promise
-// jobs in alternation. The event loop itself is in runtime.ts.
-#define _GNU_SOURCE
-#include <dlfcn.h>
+// A small host for the XS engine: it runs one script, then the script's `turn` function, posted
+// calls and promise jobs in rotation. The event loop itself is in runtime.ts.
+#include "host.h"
+
 #include <errno.h>
-#include <poll.h>
 
-#include "xsAll.h"
 #include "xsScript.h"
-// After the engine's own headers, which it adapts to.
-#include "xs.h"
 
-enum { EXIT_FAILED = 70, READ_SIZE = 1 << 16 };
+enum { EXIT_FAILED = 70, READ_SIZE = 1 << 16, HEAP_LIMIT = 512 << 20 };
 
 void fxCreateMachinePlatform(txMachine *the) { the->promiseJobs = 0; }
 void fxDeleteMachinePlatform(txMachine *the) { (void)the; }
 void fxQueuePromiseJobs(txMachine *the) { the->promiseJobs = 1; }
 
-static void fail(const char *what, const char *why) {
-  fprintf(stderr, "xs: %s: %s\n", what, why);
+// A script that allocates without end must fail, as it would on a board, and not take the computer.
+static void *allocate(txMachine *the, size_t size) {
+  size_t in_use = the->maximumChunksSize + the->maximumHeapCount * sizeof(txSlot);
+  return in_use + size <= HEAP_LIMIT ? malloc(size) : NULL;
+}
+
+void *fxAllocateChunks(txMachine *the, txSize size) { return allocate(the, size); }
+txSlot *fxAllocateSlots(txMachine *the, txSize count) {
+  return allocate(the, count * sizeof(txSlot));
+}
+
+void fxFreeChunks(txMachine *the, void *chunks) {
+  (void)the;
+  free(chunks);
+}
+
+void fxFreeSlots(txMachine *the, void *slots) { fxFreeChunks(the, slots); }
+
+// The host's last words, in the form that launch.ts reads. `kind` is one of hal/restarts.ts.
+static void fail(const char *kind, const char *detail) {
+  host_write("\n!");
+  host_write(kind);
+  host_write(" ");
+  host_write(detail);
+  host_write("\n");
   exit(EXIT_FAILED);
 }
 
-static void fail_with_exception(txMachine *the, const char *what) {
-  xsSlot stack =
-      xsTypeOf(xsException) == xsReferenceType ? xsGet(xsException, xsID("stack")) : xsException;
-  fail(what, xsToString(stack));
-}
-
 void fxAbort(txMachine *the, int status) {
-  if (status == XS_UNHANDLED_EXCEPTION_EXIT || status == XS_UNHANDLED_REJECTION_EXIT)
-    fail_with_exception(the, "unhandled error");
-  fail("aborted", status == XS_STACK_OVERFLOW_EXIT ? "stack overflow" : "out of memory");
+  if (status == XS_STACK_OVERFLOW_EXIT) fail("stack-overflow", "");
+  if (status != XS_UNHANDLED_EXCEPTION_EXIT && status != XS_UNHANDLED_REJECTION_EXIT)
+    fail("out-of-memory", "");
+  xsSlot thrown = xsException;
+  bool is_error = xsTypeOf(thrown) == xsReferenceType && xsHas(thrown, xsID("stack"));
+  if (is_error) thrown = xsGet(thrown, xsID("stack"));
+  fail("exception", xsToString(thrown));
 }
 
 // The SDK's compiler binds native("name") when it links. Here it is an ordinary function.
 static void native(txMachine *the) {
-  void *symbol = dlsym(RTLD_DEFAULT, xsToString(xsArg(0)));
-  if (!symbol) xsReferenceError("no such native function");
-  xsResult = xsNewHostFunction((xsCallback)symbol, 0);
+  const host_native *entry = host_natives;
+  while (entry->name && strcmp(entry->name, xsToString(xsArg(0))) != 0) entry++;
+  if (!entry->name) xsReferenceError("no such native function");
+  xsResult = xsNewHostFunction(entry->function, 0);
 }
 
-// read(timeoutMs): what standard input has, "" if nothing came in time, undefined at its end.
+// read(timeoutMs): what the parent has sent, "" if nothing came in time, undefined at its end.
 void xstty_host_read(txMachine *the) {
   static char text[READ_SIZE];
-  struct pollfd input = {.fd = STDIN_FILENO, .events = POLLIN};
-  ssize_t count = 0;
-  if (poll(&input, 1, xsToInteger(xsArg(0))) > 0) {
-    count = read(STDIN_FILENO, text, sizeof text);
-    if (count == 0 || (count < 0 && errno != EINTR)) return;
-  }
-  xsResult = xsStringBuffer(text, count > 0 ? count : 0);
+  int count = host_read(text, sizeof text, xsToInteger(xsArg(0)));
+  if (count >= 0) xsResult = xsStringBuffer(text, count);
 }
 
-// writeLine(text)
-void xstty_host_write_line(txMachine *the) {
-  if (puts(xsToString(xsArg(0))) < 0 || fflush(stdout)) exit(EXIT_FAILED);
-}
+// write(text)
+void xstty_host_write(txMachine *the) { host_write(xsToString(xsArg(0))); }
 
-void xstty_host_now(txMachine *the) {
-  struct timespec now;
-  clock_gettime(CLOCK_MONOTONIC, &now);
-  xsResult = xsNumber(now.tv_sec * 1e3 + now.tv_nsec / 1e6);
-}
+void xstty_host_now(txMachine *the) { xsResult = xsNumber(host_now_ms()); }
 
 // Does nothing, under a name that a profiler can watch for.
 void xstty_host_mark(txMachine *the) { (void)the; }
@@ -87,20 +94,39 @@ void xstty_host_heap(txMachine *the) {
   int chunks = the->currentChunksSize - in_chunks * sizeof(txSlot);
   xsResult = xsNewObject();
   xsSet(xsResult, xsID("slots"), xsInteger(slots));
+  xsSet(xsResult, xsID("slotSize"), xsInteger(sizeof(txSlot)));
   xsSet(xsResult, xsID("chunkBytes"), xsInteger(chunks));
 }
 
 static void run_script(txMachine *the, const char *path) {
   FILE *file = fopen(path, "r");
-  if (!file) fail(path, strerror(errno));
+  if (!file) fail("exception", strerror(errno));
   txScript *script = fxParseScript(the, file, (txGetter)fgetc, mxProgramFlag | mxStrictFlag);
   fclose(file);
-  if (!script) fail(path, "syntax error");
+  if (!script) fail("exception", "XS cannot parse the script");
   txSlot *program = mxProgram.value.reference;
   txSlot *realm = mxModuleInstanceInternal(program)->value.module.realm;
   fxRunScript(the, script, mxRealmGlobal(realm), NULL, mxRealmClosures(realm)->value.reference,
               NULL, program);
   mxPop();
+}
+
+static void run_promise_jobs(xsMachine *machine) {
+  xsBeginHost(machine);
+  while (the->promiseJobs) {
+    the->promiseJobs = 0;
+    fxRunPromiseJobs(the);
+  }
+  fxCheckUnhandledRejections(the, 1);
+  xsEndHost(machine);
+}
+
+static bool run_turn(xsMachine *machine) {
+  volatile bool goes_on = false;
+  xsBeginHost(machine);
+  goes_on = xsTest(xsCall0(xsGlobal, xsID("turn")));
+  xsEndHost(machine);
+  return goes_on;
 }
 
 int main(int argc, char **argv) {
@@ -117,27 +143,16 @@ int main(int argc, char **argv) {
       .parserBufferSize = 1 << 17,
       .parserTableModulo = 1993,
   };
-  if (argc != 2) fail("usage", "host SCRIPT");
   fxInitializeSharedCluster();
   xsMachine *machine = xsCreateMachine(&creation, "xstty", NULL);
-  for (volatile int turn = 0, running = 1; running; turn = 1) {
-    xsBeginHost(machine);
-    xsTry {
-      if (turn == 0) {
-        xsSet(xsGlobal, xsID("native"), xsNewHostFunction(native, 1));
-        run_script(the, argv[1]);
-      } else {
-        running = xsTest(xsCall0(xsGlobal, xsID("turn")));
-      }
-      while (the->promiseJobs) {
-        the->promiseJobs = 0;
-        fxRunPromiseJobs(the);
-      }
-      fxCheckUnhandledRejections(the, 1);
-    }
-    xsCatch { fail_with_exception(the, "uncaught error"); }
-    xsEndHost(machine);
-  }
+  xsBeginHost(machine);
+  xsSet(xsGlobal, xsID("native"), xsNewHostFunction(native, 1));
+  run_script(the, argv[argc - 1]);
+  xsEndHost(machine);
+  do {
+    run_promise_jobs(machine);
+    if (host_deliver(machine)) run_promise_jobs(machine);
+  } while (run_turn(machine));
   xsDeleteMachine(machine);
-  return 0;
+  exit(EXIT_SUCCESS);
 }

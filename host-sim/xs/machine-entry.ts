@@ -1,15 +1,17 @@
-import { heap, parentChannel } from "./runtime.js";
+import { heapBytes, parentChannel } from "./runtime.js";
+import { BsdNetwork } from "../../hal/sockets/bsd-network.js";
 import { nativeByteRuns } from "../../hal/xs/byte-runs.js";
 import { runMachine } from "../machine/machine.js";
+import type { Program } from "../machine/programs.js";
 
-/** A slot is 32 bytes on a 64-bit host. */
-const SLOT_BYTES = 32;
-
-function memory(): Record<string, number> {
-  const { slots, chunkBytes } = heap(true);
-  return { xsSlots: slots * SLOT_BYTES, xsChunks: chunkBytes };
-}
-
-export function start(programs: Parameters<typeof runMachine>[2]): void {
-  runMachine(parentChannel(), { runs: nativeByteRuns, memory }, programs);
+export function start(programs: readonly Program[]): void {
+  runMachine(
+    parentChannel(),
+    {
+      runs: nativeByteRuns,
+      memory: heapBytes,
+      network: (clock, address) => new BsdNetwork({ clock, address }),
+    },
+    programs,
+  );
 }

@@ -1,19 +1,28 @@
-// What the XS engine needs to know about this host: Linux or macOS, with the engine's defaults.
+// What the XS engine needs to know about this host: Linux, macOS or bare metal, with its defaults.
 #pragma once
 
 #if defined(__linux__)
 #undef mxLinux
 #define mxLinux 1
-#else
+#elif defined(__APPLE__)
 #undef mxMacOSX
 #define mxMacOSX 1
 #endif
 
+#if defined(__linux__) || defined(__APPLE__)
 #include <arpa/inet.h>
+#include <pthread.h>
+#define mxUseGCCAtomics 1
+#define mxUsePOSIXThreads 1
+#else
+#include <errno.h>
+#include <limits.h>
+#include <sys/time.h>
+#endif
+
 #include <ctype.h>
 #include <float.h>
 #include <math.h>
-#include <pthread.h>
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdbool.h>
@@ -25,11 +34,7 @@
 #include <unistd.h>
 
 #define XS_FUNCTION_NORETURN __attribute__((noreturn))
-#define mxUseGCCAtomics 1
-#define mxUsePOSIXThreads 1
 #define mxUseDefaultBuildKeys 1
-#define mxUseDefaultChunkAllocation 1
-#define mxUseDefaultSlotAllocation 1
 #define mxUseDefaultFindModule 1
 #define mxUseDefaultLoadModule 1
 #define mxUseDefaultParseScript 1

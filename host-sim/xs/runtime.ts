@@ -3,13 +3,19 @@
 import { encodeMessage, type Channel } from "../channel.js";
 
 const read = native("xstty_host_read") as (timeoutMs: number) => string | undefined;
-const writeLine = native("xstty_host_write_line") as (text: string) => void;
+const write = native("xstty_host_write") as (text: string) => void;
 const now = native("xstty_host_now") as () => number;
 
 export const heap = native("xstty_host_heap") as (collect: boolean) => {
   slots: number;
+  slotSize: number;
   chunkBytes: number;
 };
+
+export function heapBytes(): { xsSlots: number; xsChunks: number } {
+  const { slots, slotSize, chunkBytes } = heap(true);
+  return { xsSlots: slots * slotSize, xsChunks: chunkBytes };
+}
 
 interface Task {
   readonly at: number;
@@ -76,7 +82,7 @@ Object.assign(globalThis, {
 
 export function parentChannel<Incoming, Outgoing>(): Channel<Incoming, Outgoing> {
   return {
-    send: (message) => writeLine(encodeMessage(message)),
+    send: (message) => write(`${encodeMessage(message)}\n`),
     onMessage: (next) => void (handler = next),
   };
 }

@@ -15,7 +15,7 @@ test("a setting applies after save and restart, and reset undoes it", async () =
   await second.run("set tcp default");
   expect(second.adapter.settings.tcp).toBe("off");
   await second.run("reset; save; restart");
-  expect([store.texts, second.restarts]).toEqual([
+  expect([store.texts, second.restarts.requests]).toEqual([
     { settings: "version 1\n# end of settings\n" },
     1,
   ]);

@@ -72,3 +72,61 @@ test("it reconnects by itself, less and less often, and afresh after a success",
   // An attempt that never ends is given up.
   await expectRetryAfter(20 + 2);
 });
+
+test("DHCP is told the host name, and gives the address unless one is set", async () => {
+  const { wifi } = await bootAdapter({ ...HOME, hostname: "plotter" });
+  expect(wifi.request).toMatchObject({ hostName: "plotter", staticAddress: undefined });
+});
+
+test.each([
+  ["192.168.1.50/24 192.168.1.1", "255.255.255.0", "192.168.1.1", "192.168.1.1"],
+  ["10.0.0.9/12 10.1.0.1 9.9.9.9", "255.240.0.0", "10.1.0.1", "9.9.9.9"],
+  ["10.0.0.9/30", "255.255.255.252", "0.0.0.0", "0.0.0.0"],
+])("address %s outlasts a restart", async (words, mask, gateway, dns) => {
+  const { run, store } = await bootAdapter(HOME);
+  await run(`set address ${words}; save`);
+  const { request } = (await bootAdapter({}, { store })).wifi;
+  expect(request.staticAddress).toEqual({ address: words.split("/")[0], mask, gateway, dns });
+});
+
+test.each([
+  ["192.168.1.50", "ADDRESS/BITS"],
+  ["192.168.1.50 255.255.255.0", "ADDRESS/BITS"],
+  ["192.168.1.256/24", "ADDRESS/BITS"],
+  ["192.168.1.0/24", "not an address that a host can have"],
+  ["192.168.1.255/24", "not an address that a host can have"],
+  ["192.168.1.50/24 192.168.2.1", "the gateway 192.168.2.1 is not another host"],
+])("address %s is refused", async (words, message) => {
+  const { run } = await bootAdapter();
+  expect(await run(`set address ${words}`)).toContain(message);
+  expect(await run("show address")).toMatch(/ dhcp\n/);
+});
+
+test("wifi scan lists the strongest first, harmlessly, even while a join is failing", async () => {
+  const { wifi, run } = await bootAdapter(HOME);
+  expect(await run("wifi scan")).toBe("No network is in range.\n");
+  const point = (name, dBm, security) => ({ ssid: Buffer.from(name), dBm, channel: 6, security });
+  wifi.inRange = [
+    point("\x1b[2J", -80, "none"),
+    point("home", -40, "wpa2_psk"),
+    point("", -60, "wep"),
+  ];
+  expect((await run("wifi scan")).replace(/ +/g, " ")).toBe(
+    " dBm channel security network\n -40 6 wpa2_psk home\n -60 6 wep (hidden)\n -80 6 open ^[[2J\n",
+  );
+  expect(wifi.isJoining).toBe(true);
+});
+
+test("a scan leaves a link that is up alone", async () => {
+  const { wifi, run } = await bootAdapter(HOME);
+  wifi.listener.onUp("10.0.0.5");
+  await run("wifi scan");
+  expect([await run("wifi"), wifi.joins.length]).toEqual(["home: 10.0.0.5, xstty.local\n", 1]);
+});
+
+test("a name that cannot be announced is not claimed to be", async () => {
+  const { wifi, run } = await bootAdapter(HOME);
+  wifi.mdnsFailure = "no mDNS: ESP_ERR_NO_MEM";
+  wifi.listener.onUp("10.0.0.5");
+  expect(await run("wifi")).toBe("home: 10.0.0.5, no mDNS: ESP_ERR_NO_MEM\n");
+});

@@ -11,7 +11,10 @@ const MARKS_PER_JOB = 3;
 
 export function launchBench(wrapper = []) {
   const bundling = { mainFields: ["module", "main"] };
-  return launchOnXs(importOf(packagePath("test/bench/xs-entry.ts")), { wrapper, bundling });
+  return launchOnXs(importOf(packagePath("test/bench/xs-entry.ts")), {
+    command: (...host) => [...wrapper, ...host],
+    bundling,
+  });
 }
 
 const caret = (key) => `^${String.fromCharCode(key.charCodeAt(0) + 64)}`;

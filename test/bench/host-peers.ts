@@ -4,7 +4,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { setTimeout as delay } from "node:timers/promises";
 import { Tty } from "../../firmware/index.js";
-import { freePort } from "../../host-sim/devices/sockets.js";
+import { freePort } from "../../host-sim/free-port.js";
 import { FarEnd, SimUart, VirtualClock } from "../../host-sim/index.js";
 import { packagePath } from "../../host-sim/paths.js";
 

@@ -49,7 +49,17 @@ export function idleBoard() {
     connect: () => (parts.dialled = new IdleSocket()),
   };
   const store = { read: () => undefined };
-  const board = simBoard({ clock, runs, line, console, network, store, memory: () => ({}) });
+  const restarts = { last: { kind: "power-on", detail: "" }, readCount: () => 0, writeCount() {} };
+  const board = simBoard({
+    clock,
+    runs,
+    line,
+    console,
+    network,
+    store,
+    restarts,
+    memory: () => ({}),
+  });
   const parts = {
     clock,
     line,

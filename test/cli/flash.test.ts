@@ -77,7 +77,8 @@ test.each([
   ["esp32s3", "esp32s3"],
   ["esp32c3", "esp32c3"],
 ])("%s is built by mcconfig and written by idf.py", async (board, target) => {
-  const { status, calls } = await machine().flash("--board", board, "--port", "board-port");
+  const { status, calls, stderr } = await machine().flash("--board", board, "--port", "board-port");
+  expect(stderr).toContain("To reach the shell: npx xstty console board-port");
   const project = `OUT/tmp/esp32/${target}/release/xstty/xsProj-${board}`;
   expect(calls).toEqual([
     `OUT: mcconfig -m -p esp32/${target} -t build -o OUT OUT/manifest.json`,

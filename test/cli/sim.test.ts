@@ -90,12 +90,14 @@ describe.each(["node", "xs"])("on a terminal, with engine %s", (engine) => {
     expect(await ended()).toEqual(CLEAN_END);
   });
 
-  testOnPty("an error restores the terminal", async () => {
+  testOnPty("a crash is told, and makes the exit status 2", async () => {
     const { type, screen, ended } = await start(
       ...programFlag('void Promise.reject(new Error("nobody caught this"));'),
     );
     type("mine\r");
     await screen.until("nobody caught this");
+    await screen.until("xstty$ ");
+    type("\x01q");
     expect(await ended()).toEqual({ status: 2, isRestored: true });
   });
 
@@ -136,9 +138,9 @@ describe.each(["node", "xs"])("with piped input, on engine %s", (engine) => {
     expect(await run("echo one\nsleep 0.2\necho two")).toEqual({
       status: 0,
       stderr: "",
-      stdout:
-        "\r\nxstty on the simulator; type help\r\n" +
-        "xstty$ echo one\r\none\r\nxstty$ sleep 0.2\r\nxstty$ echo two\r\ntwo\r\nxstty$ ",
+      stdout: expect.stringMatching(
+        /^\r\nxstty on the simulator; type help\r\nversion .*\r\nxstty\$ echo one\r\none\r\nxstty\$ sleep 0.2\r\nxstty\$ echo two\r\ntwo\r\nxstty\$ $/,
+      ),
     });
   });
 

@@ -100,3 +100,7 @@ describe.each(["nodemcu", "esp32s3", "esp32c3"])("for %s", (target) => {
     });
   });
 });
+
+test("the library leaves the C3 target's LED, on GPIO 8, alone", () => {
+  expect(JSON.parse(textOf("firmware/manifest.json")).config.led.rainbow).toBe(false);
+});

@@ -2,9 +2,9 @@ import { describe, test } from "vitest";
 import { SimUart, VirtualClock } from "xstty/sim";
 import { CONTRACT_CASES } from "./uart/contract-cases.js";
 import { Rig } from "./uart/rig.js";
-import { useSanitizedHost } from "./uart/sanitized-host.js";
+import { useDriverHost } from "./uart/driver-host.js";
 
-const onXs = useSanitizedHost();
+const onXs = useDriverHost();
 const names = Object.keys(CONTRACT_CASES);
 
 function setUpSimulator({ receiveBuffer, ...options } = {}) {

@@ -1,9 +1,9 @@
 import { expect, test } from "vitest";
 import { DRIVER_CASES } from "./uart/driver-cases.js";
-import { SEED, useSanitizedHost } from "./uart/sanitized-host.js";
+import { SEED, useDriverHost } from "./uart/driver-host.js";
 
 const RUNS = Number(process.env.XSTTY_RUNS ?? 60);
-const onXs = useSanitizedHost();
+const onXs = useDriverHost();
 
 for (const name of Object.keys(DRIVER_CASES)) test(name, () => onXs({ suite: "driver", name }));
 

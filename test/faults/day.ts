@@ -23,7 +23,7 @@ export async function badLine({ dialect, timed, runs }) {
   const tty = new Tty({ port, clock, runs, dialect, stty });
   const processes = new ProcessTable(clock);
   const modes = { termios: tty.device.getAttributes(), winsize: tty.device.winsize };
-  const options = { commands: STANDARD_COMMANDS, banner: "Welcome", notices: [] };
+  const options = { commands: STANDARD_COMMANDS, banner: "Welcome", notices: () => [] };
   new Getty(tty, modes, processes, options);
 
   let seed = 1;

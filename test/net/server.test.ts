@@ -154,6 +154,7 @@ test.each(["tcp", "rfc2217"])(
     expect(onWire).toBe(counting(accepted));
     expect(onWire.length + rig.lostOutput()).toBe(10_000);
     expect(client.take().length + rig.lostInput()).toBe(10_000);
+    await rig.wait(60_000);
     expect([rig.server.client, rig.clock.pendingTimers]).toEqual([undefined, 0]);
   },
 );

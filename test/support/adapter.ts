@@ -2,10 +2,10 @@
 import { FarEnd, SimUart, VirtualClock } from "xstty/sim";
 import { Adapter } from "../../firmware/adapter/adapter.js";
 import { portableByteRuns } from "../../hal/byte-runs.js";
-import { END_OF_STREAM } from "../../hal/network.js";
-import { fromLatin1, toLatin1 } from "../../host-sim/hal/latin1.js";
+import { toLatin1 } from "../../host-sim/hal/latin1.js";
 import { LoopbackPlug } from "../../host-sim/hal/loopback-plug.js";
 import { simBoard } from "../../host-sim/hal/sim-board.js";
+import { MemoryNetwork } from "./memory-network.js";
 
 export const bytes = (...values) => toLatin1(values);
 export const ALL_BYTES = bytes(...Array(256).keys());
@@ -21,104 +21,6 @@ export const [WILL, WONT, DO, DONT] = [251, 252, 253, 254].map(
 );
 export const sub = (...values) => `\xff\xfa${escaped(bytes(...values))}\xff\xf0`;
 export const comPort = (...values) => sub(44, ...values);
-
-/** The other end of a TCP connection, with `socket` for the firmware. */
-export class Peer {
-  /** Sent, and not yet read by the firmware. */
-  unread = "";
-  closed = false;
-  #received = "";
-  #window = Infinity;
-  #ended = false;
-  #listener;
-
-  constructor(clock, remoteAddress) {
-    this.clock = clock;
-    this.socket = {
-      remoteAddress,
-      listen: (listener) => void (this.#listener = listener),
-      read: (target) => {
-        if (this.unread === "") return this.#ended ? END_OF_STREAM : 0;
-        const piece = fromLatin1(this.unread.slice(0, target.length));
-        target.set(piece);
-        this.unread = this.unread.slice(piece.length);
-        return piece.length;
-      },
-      write: (source, start, end) => {
-        if (this.closed) throw new Error("a write after close");
-        const count = Math.min(end - start, this.#window);
-        this.#window -= count;
-        this.#received += toLatin1(source.subarray(start, start + count));
-        return count;
-      },
-      close: () => void (this.closed = true),
-    };
-  }
-
-  #tell(event = (listener) => listener.onReady()) {
-    this.clock.after(0, () => !this.closed && this.#listener && event(this.#listener));
-  }
-
-  send(data) {
-    this.unread += data;
-    this.#tell();
-  }
-
-  /** How many more bytes this end takes. */
-  allow(count) {
-    this.#window = count;
-    this.#tell();
-  }
-
-  end() {
-    this.#ended = true;
-    this.#tell();
-  }
-
-  fail(reason = "connection reset") {
-    this.#window = 0;
-    this.#tell((listener) => listener.onFailed(reason));
-  }
-
-  take() {
-    const text = this.#received;
-    this.#received = "";
-    return text;
-  }
-
-  /** Sends, lets time pass, and returns what came. */
-  async ask(data, ms = 0) {
-    this.send(data);
-    await this.clock.advance(ms);
-    return this.take();
-  }
-}
-
-export class MemoryNetwork {
-  listeners = new Map();
-  /** The connections that the firmware has asked for. */
-  dialled = [];
-  /** Why the next ones fail. */
-  failure;
-
-  constructor(clock) {
-    this.clock = clock;
-  }
-
-  connect(host, port) {
-    const peer = Object.assign(new Peer(this.clock, host), { host, port });
-    this.dialled.push(peer);
-    if (this.failure) peer.fail(this.failure);
-    else peer.send("");
-    return peer.socket;
-  }
-
-  async listen(port, onConnection) {
-    if (this.failure) throw new Error(this.failure);
-    this.listeners.set(port, onConnection);
-    return { close: () => this.listeners.delete(port) };
-  }
-}
 
 export class PowerCut extends Error {}
 
@@ -155,24 +57,47 @@ export class ManualWifi {
   listener;
   announced;
 
-  join(ssid, password, listener) {
-    this.joins.push([ssid, password]);
-    this.listener = listener;
+  inRange = [];
+
+  join(request, listener) {
+    this.joins.push([request.ssid, request.password]);
+    this.request = request;
+    this.isJoining = true;
+    const ending = (name) => (address) => ((this.isJoining = false), listener[name](address));
+    this.listener = { onUp: ending("onUp"), onDown: ending("onDown") };
+  }
+
+  async scan() {
+    if (this.isJoining) throw new Error("scan failed");
+    return this.inRange;
   }
 
   leave() {
     this.listener = undefined;
+    this.isJoining = false;
   }
 
   announce(hostName, services) {
+    if (this.mdnsFailure) throw new Error(this.mdnsFailure);
     this.announced = { hostName, services };
     return { close: () => (this.announced = undefined) };
   }
 }
 
+/** A chip's memory of its restarts, which outlasts each adapter that is booted on it. */
+export class MemoryRestarts {
+  last = { kind: "power-on", detail: "" };
+  count = 0;
+  requests = 0;
+  readCount = () => this.count;
+  writeCount = (count) => void (this.count = count);
+  restart = () => void this.requests++;
+}
+
 /** `plug` lists the cut wires of a loopback plug. The wires take no time unless they are `timed`. */
 export async function bootAdapter(settings = {}, options = {}) {
   const { timed = false, farEnd = {}, plug, store = new MemoryStore(), networkFailure } = options;
+  const { restarts = new MemoryRestarts(), commands = [] } = options;
   const clock = new VirtualClock();
   const port = new SimUart({ clock, instant: !timed });
   const usbPort = new SimUart({ clock, instant: true });
@@ -180,18 +105,21 @@ export async function bootAdapter(settings = {}, options = {}) {
   for (const wire of plug ?? []) far.cut(wire);
   const usb = new FarEnd(usbPort);
   const network = Object.assign(new MemoryNetwork(clock), { failure: networkFailure });
-  const rig = { clock, port, far, usb, network, store, wifi: new ManualWifi(), restarts: 0 };
+  const rig = { clock, port, far, usb, network, store, wifi: new ManualWifi(), restarts };
   const board = simBoard({
     clock,
     runs: portableByteRuns,
     store,
     network,
     memory: () => ({ heap: 1234 }),
-    restart: () => rig.restarts++,
+    restarts,
     line: port,
     console: usbPort,
   });
-  const adapter = new Adapter({ ...board, wifi: rig.wifi }, { overrides: settings });
+  const adapter = new Adapter(
+    { ...board, wifi: rig.wifi },
+    { overrides: settings, loadCommands: () => commands },
+  );
   await clock.advance(timed ? 200 : 0);
 
   const typeOn =
@@ -227,8 +155,7 @@ export async function bootServer(settings = {}, options = {}) {
     options,
   );
   async function connect(protocol = "tcp", address = "192.168.1.2") {
-    const peer = new Peer(rig.clock, address);
-    rig.network.listeners.get(PORTS[protocol])(peer.socket);
+    const peer = rig.network.dial(PORTS[protocol], address);
     await rig.wait();
     return peer;
   }

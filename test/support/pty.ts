@@ -17,15 +17,20 @@ const WRAPPER = `
 
 /** Runs `xstty sim` on a pseudo-terminal, up to its first prompt. */
 export async function simOnPty(...args) {
+  const user = await xsttyOnPty("sim", ...args);
+  await user.screen.until("xstty$ ");
+  return user;
+}
+
+export async function xsttyOnPty(...args) {
   const { spawn } = await import("@lydell/node-pty");
-  const pty = spawn("sh", ["-c", WRAPPER, "sh", process.execPath, XSTTY, "sim", ...args], {});
+  const pty = spawn("sh", ["-c", WRAPPER, "sh", process.execPath, XSTTY, ...args], {});
   const screen = transcript();
   pty.onData(screen.add);
   pty.onExit(screen.end);
   onTestFinished(() => pty.kill());
   const [, before] = await screen.until(/before (\S+)\./);
   const [, pid] = await screen.until(/pid (\d+)\./);
-  await screen.until("xstty$ ");
   return {
     screen,
     pid: Number(pid),

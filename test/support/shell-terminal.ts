@@ -16,7 +16,7 @@ export async function shellTerminal({ commands = [], carrier = true, ...options 
     commands: [...STANDARD_COMMANDS, ...commands],
     host: undefined,
     banner: "Welcome",
-    notices: [],
+    notices: () => [],
   });
 
   async function wait(ms = options.timed ? 200 : 0) {

@@ -103,7 +103,7 @@ test("the switches drive the modem lines, and DCD hangs up", async () => {
   await text("#signals").toContain("SIGHUP");
   await text("#jobs").toBe("");
   await click("DCD", "switch");
-  await screen().toMatch(/type help[^]*type help\nxstty\$$/);
+  await screen().toMatch(/type help[^]*type help\nversion .*\nxstty\$$/);
 });
 
 test("the data lamps flash as bytes pass, at the line's speed", async () => {
@@ -172,7 +172,7 @@ test("another dialect restarts the adapter with its own settings", async () => {
   const { page, screen, type, text } = await openBench();
   await page.selectOption("#dialect", "sunos");
   await text("#status").toMatch(/ 7E1$/);
-  await screen().toMatch(/type help[^]*type help\nxstty\$$/);
+  await screen().toMatch(/type help[^]*type help\nversion .*\nxstty\$$/);
   await type("show dialect\n");
   await screen().toMatch(/dialect +sunos/);
 });

@@ -8,6 +8,6 @@ export const restart = Object.freeze<Command<Adapter>>({
     await print("Restarting.\n");
     await tty.tcdrain();
     await host.saved.idle();
-    host.board.restart();
+    host.board.restarts.restart();
   },
 });

@@ -1,6 +1,8 @@
+import type { AccessPoint } from "../../../hal/wifi.js";
 import { visible } from "../../termios/ascii.js";
 import { ECHO, ECHONL, TCSANOW } from "../../termios/flags.js";
 import { UsageError, type Command, type CommandContext } from "../../shell/command.js";
+import { decodeText } from "../../tty/text.js";
 import type { Adapter } from "../adapter.js";
 import { changeSettings } from "../settings.js";
 
@@ -15,12 +17,28 @@ async function askPassword({ tty, print }: CommandContext): Promise<string> {
   return password;
 }
 
+function describe({ ssid, dBm, channel, security }: AccessPoint): string {
+  const name = ssid.length === 0 ? "(hidden)" : visible(decodeText(ssid));
+  const kind = security === "none" ? "open" : security;
+  return `${String(dBm).padStart(4)}  ${String(channel).padStart(7)}  ${kind.padEnd(15)}  ${name}\n`;
+}
+
+async function scan({ host, print }: CommandContext<Adapter>): Promise<void> {
+  const found = await host.wifi.scan();
+  await print(
+    found.length === 0 ? "No network is in range.\n" : " dBm  channel  security         network\n",
+  );
+  for (const point of found.slice().sort((one, other) => other.dBm - one.dBm))
+    await print(describe(point));
+}
+
 export const wifi = Object.freeze<Command<Adapter>>({
   name: "wifi",
-  usage: "[join NETWORK | off]",
-  summary: "show the Wi-Fi link, join a network, or turn Wi-Fi off",
+  usage: "[scan | join NETWORK | off]",
+  summary: "show the Wi-Fi link, list or join networks, or turn Wi-Fi off",
   async run(context) {
     const { args, host, print } = context;
+    if (args.length === 1 && args[0] === "scan") return scan(context);
     const joins = args.length === 2 && args[0] === "join" && args[1] !== "";
     if (joins || (args.length === 1 && args[0] === "off")) {
       const ssid = joins ? args[1] : "";
@@ -35,8 +53,9 @@ export const wifi = Object.freeze<Command<Adapter>>({
     } else if (args.length > 0) {
       throw new UsageError("the password is asked for, never given here");
     }
-    const { ssid, address } = host.wifi;
-    const state = address === undefined ? "joining" : `${address}, ${host.active.hostname}.local`;
+    const { ssid, address, announceProblem } = host.wifi;
+    const name = announceProblem ?? `${host.active.hostname}.local`;
+    const state = address === undefined ? "joining" : `${address}, ${name}`;
     await print(ssid === "" ? "Wi-Fi is off.\n" : `${visible(ssid)}: ${state}\n`);
   },
 });

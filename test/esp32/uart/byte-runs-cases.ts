@@ -1,5 +1,5 @@
 import { portableByteRuns } from "../../../hal/byte-runs.js";
-import { between, same, throws } from "./checks.js";
+import { between, same, throws } from "../../support/checks.js";
 import { seededRandom } from "./random.js";
 
 /** Each case gets the native functions. */

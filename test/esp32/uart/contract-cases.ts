@@ -2,7 +2,7 @@
 import { Tty } from "../../../firmware/tty/tty.js";
 import * as Lines from "../../../hal/modem-lines.js";
 import { PORT_THROTTLE_LEVEL } from "../../../hal/serial-port.js";
-import { between, same, throws } from "./checks.js";
+import { between, same, throws } from "../../support/checks.js";
 import { codes, NO_FLOW, pattern } from "./rig.js";
 
 const XON = 0x11;

@@ -1,5 +1,5 @@
 // What only the real driver can get wrong. The Rig here also has the modelled chip.
-import { between, same, throws } from "./checks.js";
+import { between, same, throws } from "../../support/checks.js";
 import { HW } from "./registers.js";
 import { codes, pattern } from "./rig.js";
 

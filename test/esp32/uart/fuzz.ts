@@ -1,5 +1,5 @@
 // Random traffic, stalls and calls against the driver, judged by what was put on each wire.
-import { same } from "./checks.js";
+import { same } from "../../support/checks.js";
 import { seededRandom } from "./random.js";
 
 const STEPS = 40;

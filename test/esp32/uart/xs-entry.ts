@@ -1,5 +1,5 @@
-// Runs on the sanitized XS host, and answers each request with its result or its failure.
-import { parentChannel } from "../../../host-sim/xs/runtime.js";
+// Runs on the sanitized XS host.
+import { answerRequests } from "../../support/answer-requests.js";
 import { Esp32Uart } from "../../../hal/esp32/uart.js";
 import { PIN_NAMES } from "../../../hal/pins.js";
 import { nativeByteRuns } from "../../../hal/xs/byte-runs.js";
@@ -41,11 +41,4 @@ const SUITES = {
   byteRuns: ({ name, seed }) => BYTE_RUNS_CASES[name](nativeByteRuns, seed),
 };
 
-const channel = parentChannel();
-channel.onMessage(async (request) => {
-  try {
-    channel.send({ result: await SUITES[request.suite](request) });
-  } catch (error) {
-    channel.send({ failure: error.stack });
-  }
-});
+answerRequests((request) => SUITES[request.suite](request));

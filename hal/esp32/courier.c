@@ -1,0 +1,52 @@
+#include "courier.h"
+
+#include "../xs/post.h"
+#include "esp_attr.h"
+#include "freertos/FreeRTOS.h"
+#include "freertos/task.h"
+#include "xsmc.h"
+// This declares its message functions only after xsmc.h.
+#include "xsHost.h"
+
+enum { STACK_SIZE = 2048, PRIORITY = 10, MOST_ERRANDS = 2 };
+
+static TaskHandle_t courier;
+static bool (*volatile errands[MOST_ERRANDS])(void);
+
+static void run_courier(void *unused) {
+  (void)unused;
+  for (;;) {
+    ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
+    for (int index = 0; index < MOST_ERRANDS; index++)
+      while (errands[index] && !errands[index]()) vTaskDelay(1);
+  }
+}
+
+bool xstty_courier_add(bool (*errand)(void)) {
+  if (!courier) xTaskCreate(run_courier, "xstty", STACK_SIZE, NULL, PRIORITY, &courier);
+  for (int index = 0; courier && index < MOST_ERRANDS; index++) {
+    if (!errands[index]) errands[index] = errand;
+    if (errands[index] == errand) return true;
+  }
+  return false;
+}
+
+IRAM_ATTR void xstty_courier_call(void) {
+  if (!xPortInIsrContext()) {
+    xTaskNotifyGive(courier);
+    return;
+  }
+  BaseType_t woken = pdFALSE;
+  vTaskNotifyGiveFromISR(courier, &woken);
+  portYIELD_FROM_ISR(woken);
+}
+
+static void on_message(void *machine, void *deliver, uint8_t *message, uint16_t length) {
+  (void)message;
+  (void)length;
+  ((xstty_delivery)deliver)(machine);
+}
+
+bool xstty_post(void *machine, xstty_delivery deliver) {
+  return modMessagePostToMachine(machine, NULL, 0, on_message, (void *)deliver) == 0;
+}

@@ -1,0 +1,41 @@
+import type { RestartKind, Restarts } from "../restarts.js";
+
+const take = native("xstty_restarts_take") as () => string;
+const note = native("xstty_restarts_note") as (kind: number, detail: string) => void;
+const readCount = native("xstty_restarts_read_count") as () => number;
+const writeCount = native("xstty_restarts_write_count") as (count: number) => void;
+const restart = native("xstty_restarts_restart");
+
+/** As in restarts-native.c. */
+const KINDS: readonly RestartKind[] = Object.freeze([
+  "power-on",
+  "reset-pin",
+  "requested",
+  "exception",
+  "out-of-memory",
+  "stack-overflow",
+  "watchdog",
+  "brown-out",
+  "panic",
+]);
+
+/** The SDK calls this, as the global `abort`, before it restarts the board. */
+function onAbort(status: string, exception: unknown): void {
+  if (status === "memory full") return note(KINDS.indexOf("out-of-memory"), "");
+  // Noted twice, since asking an exception for its message can fail too.
+  note(KINDS.indexOf("exception"), status);
+  if (!status.startsWith("unhandled")) return;
+  const message = exception instanceof Error ? exception.message : exception;
+  note(KINDS.indexOf("exception"), String(message) || status);
+}
+
+export function esp32Restarts(): Restarts {
+  const last = take();
+  Object.assign(globalThis, { abort: onAbort });
+  return {
+    last: { kind: KINDS[Number(last[0])], detail: last.slice(1) },
+    readCount,
+    writeCount,
+    restart,
+  };
+}

@@ -1,0 +1,20 @@
+import type { Command } from "../../firmware/shell/command.js";
+import { messageOf } from "../../firmware/termios/errors.js";
+
+/** A file that was given to --program. */
+export type Program = readonly [path: string, load: () => { default?: unknown }];
+
+/** Throws, naming the file, unless it loads and exports a command. */
+export function loadProgram([path, load]: Program): Command {
+  let exported: unknown;
+  try {
+    exported = load().default;
+  } catch (error) {
+    throw new Error(`${path}: uncaught error: ${messageOf(error)}`, { cause: error });
+  }
+  const { name, summary, run } = (exported ?? {}) as Partial<Record<keyof Command, unknown>>;
+  if (typeof name === "string" && typeof summary === "string" && typeof run === "function") {
+    return exported as Command;
+  }
+  throw new Error(`${path}: the default export must be a command: { name, summary, run }`);
+}

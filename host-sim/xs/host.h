@@ -1,0 +1,21 @@
+// What the XS host needs of the system under it.
+#pragma once
+
+#include "xsAll.h"
+// After the engine's own headers, which it adapts to.
+#include "xs.h"
+
+typedef struct {
+  const char *name;
+  xsCallback function;
+} host_native;
+
+// Every native function that is linked in, and then an empty entry. build.ts writes it.
+extern const host_native host_natives[];
+
+// Returns how many bytes came from the parent: 0 if none did in time, and -1 at their end.
+int host_read(char *text, int most, int timeout_ms);
+void host_write(const char *text);
+double host_now_ms(void);
+// Makes one call that another task has posted. Returns false if there is none.
+bool host_deliver(xsMachine *machine);

@@ -1,0 +1,12 @@
+import { useSanitizedHost } from "../../support/sanitized-host.js";
+
+export const SEED = Number(process.env.XSTTY_SEED ?? 1);
+
+/** The UART driver on XS, over the model's hooks. */
+export function useDriverHost() {
+  return useSanitizedHost("test/esp32/uart/xs-entry.ts", [
+    "hal/esp32/uart-core.c",
+    "hal/esp32/uart-native.c",
+    "test/esp32/uart/model-hooks.c",
+  ]);
+}
