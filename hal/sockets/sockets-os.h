@@ -3,10 +3,14 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <netdb.h>
 
-#if !ESP32
+#if ESP32
+#include "lwip/netdb.h"
+#define getaddrinfo lwip_getaddrinfo
+#define freeaddrinfo lwip_freeaddrinfo
+#else
 #include <arpa/inet.h>
+#include <netdb.h>
 #include <netinet/tcp.h>
 #include <poll.h>
 #include <sys/socket.h>

@@ -56,12 +56,9 @@ function problems(path: string): string[] {
   if (found.length > 0) return found;
   const isOnPath = (tool: string): boolean =>
     path.split(delimiter).some((folder) => existsSync(join(folder, tool)));
-  return ["mcconfig", "idf.py", "tsc"]
+  return ["mcconfig", "idf.py"]
     .filter((tool) => !isOnPath(tool))
-    .map(
-      (tool) =>
-        `${tool} is not on the PATH${tool === "tsc" ? " (npm install typescript@6.0)" : ""}`,
-    );
+    .map((tool) => `${tool} is not on the PATH`);
 }
 
 /** The adapter's manifest, and a module under commands/ for each of the user's files. */
@@ -82,17 +79,11 @@ async function writeManifest(folder: string, programs: readonly string[]): Promi
 }
 
 export async function flash({ board, port, buildOnly, program = [] }: FlashOptions): Promise<void> {
-  const tools = [packagePath("node_modules/.bin"), resolve("node_modules/.bin")];
-  const PATH = [...tools, process.env.PATH].join(delimiter);
-  const missing = problems(PATH);
+  const missing = problems(process.env.PATH ?? "");
   if (missing.length > 0) throw new UserError(`${missing.join(", and ")}.\n${HOW_TO_INSTALL}`);
 
   function run(cwd: string, command: string, ...args: string[]): void {
-    const { status, error } = spawnSync(command, args, {
-      cwd,
-      stdio: "inherit",
-      env: { ...process.env, PATH },
-    });
+    const { status, error } = spawnSync(command, args, { cwd, stdio: "inherit" });
     if (status !== 0) throw new UserError(`${command} failed${error ? `: ${error.message}` : ""}`);
   }
 
