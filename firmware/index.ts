@@ -10,7 +10,7 @@ export {
 } from "./termios/termios.js";
 export type { Termios, Winsize } from "./termios/termios.js";
 export type { DialectName } from "./termios/dialect.js";
-export { SystemError, type Errno } from "./termios/errors.js";
+export { SystemError, type Errno } from "./base/errors.js";
 export { SGTTY, type Ltchars, type Sgttyb, type Tchars } from "./termios/sgtty.js";
 export { SUNOS, type SunTermios } from "./termios/termio.js";
 

@@ -1,4 +1,4 @@
-import { decodeText } from "../firmware/tty/text.js";
+import { decodeText } from "../firmware/base/text.js";
 
 /** Which of the first characters of UTF-16 text have a zero high byte tells the byte order. */
 function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {

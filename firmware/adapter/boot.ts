@@ -1,6 +1,6 @@
 import type { Clock, Timer } from "../../hal/clock.js";
 import { WATCHDOG_SECONDS, type Restart, type Restarts } from "../../hal/restarts.js";
-import { visible } from "../termios/ascii.js";
+import { visible } from "../base/ascii.js";
 
 /** A boot has failed if it crashes before this. */
 const SETTLE_MS = 60_000;

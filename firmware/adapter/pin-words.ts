@@ -1,5 +1,5 @@
 import { PIN_NAMES, type Pin, type PinName, type Pins } from "../../hal/pins.js";
-import { visible } from "../termios/ascii.js";
+import { visible } from "../base/ascii.js";
 import { splitWords } from "../termios/stty.js";
 
 /** Applies words such as `rts=18`, `dcd=!34` (inverted) and `ri=none` to a board's usual pins. */

@@ -1,5 +1,5 @@
 import type { Store } from "../../hal/store.js";
-import { messageOf } from "../termios/errors.js";
+import { messageOf } from "../base/errors.js";
 import { isComplete, settingsFromText, settingsToText } from "./settings-text.js";
 import { DEFAULT_SETTINGS, type PinRules, type Settings } from "./settings.js";
 

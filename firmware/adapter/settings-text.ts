@@ -1,7 +1,7 @@
 // The stored form: `version 1`, then a line for each setting that is not at its default.
-import { visible } from "../termios/ascii.js";
-import { messageOf } from "../termios/errors.js";
-import { hasStrayBytes } from "../tty/text.js";
+import { visible } from "../base/ascii.js";
+import { messageOf } from "../base/errors.js";
+import { hasStrayBytes } from "../base/text.js";
 import {
   changeSettings,
   DEFAULT_SETTINGS,

@@ -1,13 +1,13 @@
 import type { Board } from "../../hal/board.js";
 import { isAllowed } from "../net/allow-list.js";
-import { visible } from "../termios/ascii.js";
+import { visible } from "../base/ascii.js";
 import { DIALECT_NAMES, dialectNamed } from "../termios/dialects.js";
-import { messageOf } from "../termios/errors.js";
+import { messageOf } from "../base/errors.js";
 import { CLOCAL, CNO_RTSDTR, HUPCL } from "../termios/flags.js";
-import { deepFreeze } from "../termios/frozen.js";
+import { deepFreeze } from "../base/frozen.js";
 import { applyStty, initialState, splitWords, type SttyState } from "../termios/stty.js";
 import { acceptTermios, cfmakeraw, cfsetspeed } from "../termios/termios.js";
-import { encodeText } from "../tty/text.js";
+import { encodeText } from "../base/text.js";
 import { parsePins } from "./pin-words.js";
 import { parseStaticAddress } from "./static-address.js";
 

@@ -1,12 +1,15 @@
 import type { Clock, Timer } from "../../hal/clock.js";
 import type { Closable } from "../../hal/network.js";
 import type { AccessPoint, JoinRequest, Service, Wifi, WifiListener } from "../../hal/wifi.js";
-import { messageOf } from "../termios/errors.js";
+import { sleep } from "../jobs/call.js";
+import { messageOf } from "../base/errors.js";
 
 const FIRST_RETRY_MS = 1000;
 const LONGEST_RETRY_MS = 30_000;
 /** An attempt can hang without failing, as when no address is ever offered. */
 const ATTEMPT_MS = 20_000;
+/** The radio tells of a leave only later, and a new join or scan would take that for its own failure. */
+const LEAVE_MS = 500;
 
 export interface Identity extends Pick<JoinRequest, "hostName" | "staticAddress"> {
   readonly services: readonly Service[];
@@ -37,18 +40,13 @@ export class WifiLink implements WifiListener {
     this.ssid = ssid;
     this.password = password;
     this.retryMs = FIRST_RETRY_MS;
-    if (wasOn) this.wifi.leave();
-    this.attempt();
+    if (!wasOn) return this.attempt();
+    this.wifi.leave();
+    if (ssid !== "") this.timer = this.clock.after(LEAVE_MS, () => this.attempt());
   }
 
-  /** The radio cannot scan while it tries to join, which is when a scan is most wanted. */
   scan(): Promise<AccessPoint[]> {
-    if (this.scanning) return this.scanning;
-    if (this.isJoining()) {
-      this.forget();
-      this.wifi.leave();
-    }
-    this.scanning = this.wifi.scan().finally(() => {
+    this.scanning ??= this.scanWhenFree().finally(() => {
       this.scanning = undefined;
       if (this.isJoining()) this.attempt();
     });
@@ -71,6 +69,16 @@ export class WifiLink implements WifiListener {
     if (this.ssid === "") return;
     this.timer = this.clock.after(this.retryMs, () => this.attempt());
     this.retryMs = Math.min(this.retryMs * 2, LONGEST_RETRY_MS);
+  }
+
+  /** The radio cannot scan while it tries to join, which is when a scan is most wanted. */
+  private async scanWhenFree(): Promise<AccessPoint[]> {
+    if (this.isJoining()) {
+      this.forget();
+      this.wifi.leave();
+      await sleep(this.clock, LEAVE_MS);
+    }
+    return this.wifi.scan();
   }
 
   private isJoining(): boolean {

@@ -1,4 +1,4 @@
-import { BACKSLASH, CASE_DISTANCE, isLower, isUpper } from "../termios/ascii.js";
+import { BACKSLASH, CASE_DISTANCE, isLower, isUpper } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
 import { ICANON, XCASE } from "../termios/flags.js";
 

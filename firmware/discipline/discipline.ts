@@ -1,7 +1,7 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import { PORT_THROTTLE_LEVEL } from "../../hal/serial-port.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as Flags from "../termios/flags.js";
+import { CRTS_IFLOW, FLUSHO, IXOFF, PENDIN } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { Counters } from "./counters.js";
 import { Echo } from "./echo.js";
@@ -10,8 +10,6 @@ import { InputQueue } from "./input-queue.js";
 import { Input } from "./input.js";
 import { OutputQueue } from "./output-queue.js";
 import { Output } from "./output.js";
-
-const F = Flags;
 
 export type KeySignal = "SIGINT" | "SIGQUIT" | "SIGTSTP" | "SIGINFO";
 
@@ -69,9 +67,9 @@ export class Discipline {
 
   /** Takes settings that have been through `effectiveSettings`. */
   configure(termios: Readonly<Termios>): void {
-    const flowControlled = termios.c_iflag & F.IXOFF || termios.c_cflag & F.CRTS_IFLOW;
+    const flowControlled = termios.c_iflag & IXOFF || termios.c_cflag & CRTS_IFLOW;
     this.inputQueue.setLimit(flowControlled ? this.inputQueue.capacity : this.sizes.maxInput);
-    this.flow.configure(termios.c_iflag, (termios.c_lflag & F.FLUSHO) !== 0);
+    this.flow.configure(termios.c_iflag, (termios.c_lflag & FLUSHO) !== 0);
     this.output.configure(termios);
     this.echo.configure(termios);
     this.input.configure(termios);
@@ -79,7 +77,7 @@ export class Discipline {
 
   /** FLUSHO and PENDIN as they stand: the two local flags that the discipline itself changes. */
   stateFlags(): number {
-    return (this.flow.discarding ? F.FLUSHO : 0) | (this.input.retypePending ? F.PENDIN : 0);
+    return (this.flow.discarding ? FLUSHO : 0) | (this.input.retypePending ? PENDIN : 0);
   }
 
   /** Queues a program's bytes. Returns the index of the first that did not fit. */

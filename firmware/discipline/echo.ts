@@ -1,6 +1,18 @@
-import * as Ascii from "../termios/ascii.js";
+import { BACKSLASH, BS, CR, isControl, NL, TAB } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as Flags from "../termios/flags.js";
+import {
+  _POSIX_VDISABLE,
+  ECHO,
+  ECHOCTL,
+  ECHOE,
+  ECHONL,
+  ICANON,
+  IUTF8,
+  OPOST,
+  VREPRINT,
+  VSTART,
+  VSTOP,
+} from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
 import type { Flow } from "./flow.js";
@@ -8,10 +20,7 @@ import { HIDDEN, LINE_END, PREFIX, QUOTED } from "./input-queue.js";
 import type { OutputQueue } from "./output-queue.js";
 import { SAME_ROW, type Output } from "./output.js";
 import { Ruler, TO_NEXT_TAB_STOP } from "./ruler.js";
-import { isContinuation } from "./utf8.js";
-
-const A = Ascii;
-const F = Flags;
+import { isContinuation } from "../base/utf8.js";
 
 const SLASH = 0x2f;
 const CARET = 0x5e;
@@ -84,8 +93,8 @@ export class Echo {
   configure(termios: Readonly<Termios>): void {
     this.termios = termios;
     this.lflag = termios.c_lflag;
-    this.echoes = (termios.c_lflag & F.ECHO) !== 0;
-    this.bareWithOpost = termios.c_oflag & F.OPOST ? bitsOf(this.dialect.echo.bareWithOpost) : 0;
+    this.echoes = (termios.c_lflag & ECHO) !== 0;
+    this.bareWithOpost = termios.c_oflag & OPOST ? bitsOf(this.dialect.echo.bareWithOpost) : 0;
     this.ruler.restart();
   }
 
@@ -105,9 +114,9 @@ export class Echo {
   character(byte: number, quoted = false): void {
     if (!this.echoes || this.flow.discarding || !this.makeRoom()) return;
     const { output, queue } = this;
-    if (!A.isControl(byte)) {
+    if (!isControl(byte)) {
       // Under XCASE a backslash is half an escape until the next character says otherwise.
-      if (byte === A.BACKSLASH && !quoted) output.putUnchanged(byte);
+      if (byte === BACKSLASH && !quoted) output.putUnchanged(byte);
       else output.put(byte);
     } else if (this.showsAsCaret(byte, quoted)) {
       queue.push(CARET);
@@ -120,27 +129,27 @@ export class Echo {
 
   /** A newline that ends a line, which ECHONL shows even without ECHO. */
   newline(): void {
-    const shown = this.echoes || (this.lflag & F.ECHONL && this.lflag & F.ICANON);
-    if (shown && !this.flow.discarding && this.makeRoom()) this.moveCursor(A.NL);
+    const shown = this.echoes || (this.lflag & ECHONL && this.lflag & ICANON);
+    if (shown && !this.flow.discarding && this.makeRoom()) this.moveCursor(NL);
   }
 
   /** EOF leaves the cursor where it was, for the program's next output to cover it. */
   endOfFile(byte: number): void {
     const { eof } = this.dialect.echo;
-    const carets = (this.lflag & F.ECHOCTL) !== 0;
+    const carets = (this.lflag & ECHOCTL) !== 0;
     if (eof === "never" || (eof === "with-echoctl" && !carets)) return;
     this.character(byte);
     if (!this.echoes || this.flow.discarding) return;
-    if (A.isControl(byte) && this.showsAsCaret(byte, false)) this.verbatim("\b\b", -2);
+    if (isControl(byte) && this.showsAsCaret(byte, false)) this.verbatim("\b\b", -2);
     else if (eof === "with-echoctl") this.verbatim("\b", -1);
   }
 
   literalNext(byte: number): void {
     if (!this.echoes) return;
-    const flag = this.dialect.echo.literalNextCaret === "echoe" ? F.ECHOE : F.ECHOCTL;
+    const flag = this.dialect.echo.literalNextCaret === "echoe" ? ECHOE : ECHOCTL;
     this.endHardcopyErase();
     if (this.lflag & flag) this.verbatim("^\b", 0);
-    else if (flag === F.ECHOE) this.character(byte);
+    else if (flag === ECHOE) this.character(byte);
   }
 
   bell(): void {
@@ -163,7 +172,7 @@ export class Echo {
   }
 
   beginHardcopyErase(): void {
-    if (!this.inHardcopyErase) this.character(A.BACKSLASH);
+    if (!this.inHardcopyErase) this.character(BACKSLASH);
     this.inHardcopyErase = true;
   }
 
@@ -176,9 +185,9 @@ export class Echo {
   reprint(): void {
     if (!this.echoes) return;
     const { inputQueue } = this.parts;
-    const key = this.termios.c_cc[F.VREPRINT];
+    const key = this.termios.c_cc[VREPRINT];
     this.endHardcopyErase();
-    if (key !== F._POSIX_VDISABLE) this.character(key);
+    if (key !== _POSIX_VDISABLE) this.character(key);
     this.newline();
     this.retype(this.dialect.echo.reprintsUnreadLines ? 0 : inputQueue.readable);
   }
@@ -206,13 +215,13 @@ export class Echo {
   }
 
   columnsOf(byte: number, quoted: boolean): number {
-    if (A.isControl(byte)) {
-      if (!this.isBare(byte, quoted)) return this.lflag & F.ECHOCTL ? 2 : 0;
-      return byte === A.TAB ? TO_NEXT_TAB_STOP : 0;
+    if (isControl(byte)) {
+      if (!this.isBare(byte, quoted)) return this.lflag & ECHOCTL ? 2 : 0;
+      return byte === TAB ? TO_NEXT_TAB_STOP : 0;
     }
-    if (this.output.isEscaped(byte)) return byte === A.BACKSLASH && !quoted ? 1 : 2;
+    if (this.output.isEscaped(byte)) return byte === BACKSLASH && !quoted ? 1 : 2;
     return !this.dialect.output.countsEveryByte &&
-      this.termios.c_iflag & F.IUTF8 &&
+      this.termios.c_iflag & IUTF8 &&
       isContinuation(byte)
       ? 0
       : 1;
@@ -222,17 +231,17 @@ export class Echo {
     if ((quoted ? this.bareQuoted : this.bare) & (1 << byte)) return true;
     if (!this.dialect.echo.bareFlowCharacters) return false;
     const { c_cc } = this.termios;
-    return byte === c_cc[F.VSTART] || byte === c_cc[F.VSTOP];
+    return byte === c_cc[VSTART] || byte === c_cc[VSTOP];
   }
 
   private showsAsCaret(byte: number, quoted: boolean): boolean {
-    if (!(this.lflag & F.ECHOCTL) || this.isBare(byte, quoted)) return false;
+    if (!(this.lflag & ECHOCTL) || this.isBare(byte, quoted)) return false;
     return quoted || !(this.bareWithOpost & (1 << byte));
   }
 
   private bareControl(byte: number, quoted: boolean): void {
     const { output } = this.parts;
-    const isMotion = byte === A.BS || byte === A.TAB || byte === A.NL || byte === A.CR;
+    const isMotion = byte === BS || byte === TAB || byte === NL || byte === CR;
     if (
       !this.dialect.output.countsEveryByte ||
       (isMotion && (!quoted || this.isBare(byte, true)))

@@ -1,16 +1,26 @@
-import * as Ascii from "../termios/ascii.js";
+import { isBlank, isDigit, isLower, isUpper, SPACE } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as Flags from "../termios/flags.js";
+import {
+  _POSIX_VDISABLE,
+  ALTWERASE,
+  ECHO,
+  ECHOBS,
+  ECHOE,
+  ECHOK,
+  ECHOPRT,
+  IUTF8,
+  VERASE,
+  VERASE2,
+  VKILL,
+} from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
 import type { Echo } from "./echo.js";
 import { PREFIX, QUOTED } from "./input-queue.js";
 import { tabWidth } from "./output.js";
 import { TO_NEXT_TAB_STOP } from "./ruler.js";
-import { displayWidth, isContinuation, sequenceLength } from "./utf8.js";
-
-const A = Ascii;
-const F = Flags;
+import { isContinuation, sequenceLength } from "../base/utf8.js";
+import { displayWidth } from "./display-width.js";
 
 const UNDERSCORE = 0x5f;
 const NONE = -1;
@@ -41,9 +51,9 @@ export class Editor {
       this.eraseWhile((byte) => this.isWordCharacter(byte));
       return;
     }
-    this.eraseWhile(A.isBlank);
-    if (!(this.termios.c_lflag & F.ALTWERASE)) {
-      this.eraseWhile((byte) => !A.isBlank(byte));
+    this.eraseWhile(isBlank);
+    if (!(this.termios.c_lflag & ALTWERASE)) {
+      this.eraseWhile((byte) => !isBlank(byte));
       return;
     }
     // The last character goes whatever it is, and the one before it says what kind of word this is.
@@ -51,13 +61,13 @@ export class Editor {
     const start = this.lastCharacter();
     if (start === NONE) return;
     const kind = this.isWordCharacter(this.leadByte(start));
-    this.eraseWhile((byte) => !A.isBlank(byte) && this.isWordCharacter(byte) === kind);
+    this.eraseWhile((byte) => !isBlank(byte) && this.isWordCharacter(byte) === kind);
   }
 
   kill(): void {
     const { inputQueue } = this.parts;
     const { c_lflag, c_cc } = this.termios;
-    const needed = F.ECHO | this.dialect.echo.visualKillNeeds;
+    const needed = ECHO | this.dialect.echo.visualKillNeeds;
     if (inputQueue.size === inputQueue.readable && !this.dialect.echo.echoesIdleKill) return;
     if ((c_lflag & needed) === needed) {
       // ECHOKE asks for the line to leave the display, whatever ECHOE says about single characters.
@@ -65,17 +75,17 @@ export class Editor {
       return;
     }
     this.cutLine(inputQueue.readable);
-    if (!(c_lflag & F.ECHO)) return;
+    if (!(c_lflag & ECHO)) return;
     this.echo.endHardcopyErase();
-    this.echo.character(c_cc[F.VKILL]);
-    if (c_lflag & F.ECHOK) this.echo.newline();
+    this.echo.character(c_cc[VKILL]);
+    if (c_lflag & ECHOK) this.echo.newline();
   }
 
   /** Takes back the backslash that has turned out to be an escape. */
   eraseBackslash(fromDisplay: boolean): void {
     const start = this.parts.inputQueue.size - 1;
     const { c_lflag } = this.termios;
-    const canRubOut = c_lflag & (F.ECHOE | F.ECHOBS) && !(c_lflag & F.ECHOPRT);
+    const canRubOut = c_lflag & (ECHOE | ECHOBS) && !(c_lflag & ECHOPRT);
     if (fromDisplay && canRubOut) this.eraseFrom(start, false);
     else this.cutLine(start);
   }
@@ -98,8 +108,8 @@ export class Editor {
 
   private isWordCharacter(byte: number): boolean {
     const { latin1Letters } = this.dialect.input;
-    const isLetter = A.isUpper(byte, latin1Letters) || A.isLower(byte, latin1Letters);
-    return isLetter || A.isDigit(byte) || byte === UNDERSCORE;
+    const isLetter = isUpper(byte, latin1Letters) || isLower(byte, latin1Letters);
+    return isLetter || isDigit(byte) || byte === UNDERSCORE;
   }
 
   /** The offset in the queue at which the line's last character starts. */
@@ -110,7 +120,7 @@ export class Editor {
     if (last < readable) return NONE;
     let start = last;
     while (start > readable && queue.markAt(start - 1) & PREFIX) start--;
-    if (start < last || !(this.termios.c_iflag & F.IUTF8)) return start;
+    if (start < last || !(this.termios.c_iflag & IUTF8)) return start;
 
     const { validatesUtf8 } = this.dialect.input;
     const earliest = validatesUtf8 ? Math.max(readable, last - 3) : readable;
@@ -138,9 +148,9 @@ export class Editor {
     const { c_lflag, c_cc } = this.termios;
     const { inputQueue, output } = this.parts;
     const rules = this.dialect.echo;
-    if (!(c_lflag & F.ECHO)) {
+    if (!(c_lflag & ECHO)) {
       this.cutLine(start);
-    } else if (c_lflag & F.ECHOPRT) {
+    } else if (c_lflag & ECHOPRT) {
       this.printErased(start);
       this.cutLine(start);
       if (rules.slashOnEmptyLine && start === inputQueue.readable) echo.endHardcopyErase();
@@ -148,8 +158,8 @@ export class Editor {
       this.cutLine(start);
       echo.reprint();
     } else {
-      if (forcesRubOut || c_lflag & (F.ECHOE | F.ECHOBS)) this.rubOut(start, forcesRubOut);
-      else echo.character(c_cc[c_cc[F.VERASE] === F._POSIX_VDISABLE ? F.VERASE2 : F.VERASE]);
+      if (forcesRubOut || c_lflag & (ECHOE | ECHOBS)) this.rubOut(start, forcesRubOut);
+      else echo.character(c_cc[c_cc[VERASE] === _POSIX_VDISABLE ? VERASE2 : VERASE]);
       this.cutLine(start);
     }
   }
@@ -173,10 +183,10 @@ export class Editor {
     const { echo } = this;
     const columns = this.columnsFrom(start);
     if (columns === TO_NEXT_TAB_STOP) this.rubOutTab(start);
-    else if (!forced && !(this.termios.c_lflag & F.ECHOE)) echo.processed("\b".repeat(columns));
+    else if (!forced && !(this.termios.c_lflag & ECHOE)) echo.processed("\b".repeat(columns));
     else if (this.dialect.echo.rubsOutByColumn) echo.processed("\b \b".repeat(columns));
     else if (columns === 2) echo.verbatim("\b\b  \b\b", -2);
-    else if (this.leadByte(start) === A.SPACE) echo.verbatim("\b", -1);
+    else if (this.leadByte(start) === SPACE) echo.verbatim("\b", -1);
     else if (columns === 1) echo.verbatim("\b \b", -1);
   }
 

@@ -1,5 +1,5 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
-import { NL } from "../termios/ascii.js";
+import { NL } from "../base/ascii.js";
 import type { Counters } from "./counters.js";
 
 /** Never special: it followed LNEXT or a backslash, or arrived damaged. */

@@ -1,11 +1,38 @@
-import * as Ascii from "../termios/ascii.js";
+import { BACKSLASH, CASE_DISTANCE, CR, isControl, isUpper, NL } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as Flags from "../termios/flags.js";
+import {
+  _POSIX_VDISABLE,
+  ECHO,
+  ICANON,
+  ICRNL,
+  IEXTEN,
+  IGNCR,
+  INLCR,
+  ISIG,
+  ISTRIP,
+  IUCLC,
+  IXON,
+  PARMRK,
+  VDISCARD,
+  VDSUSP,
+  VEOF,
+  VEOL,
+  VEOL2,
+  VERASE,
+  VERASE2,
+  VINTR,
+  VKILL,
+  VLNEXT,
+  VQUIT,
+  VREPRINT,
+  VSTART,
+  VSTATUS,
+  VSTOP,
+  VSUSP,
+  VWERASE,
+} from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { escapesCaseOnInput } from "./case-escapes.js";
-
-const A = Ascii;
-const F = Flags;
 
 // What a received byte does.
 export const DATA = 0;
@@ -44,83 +71,83 @@ export class InputTable {
   compile(termios: Readonly<Termios>, outputStops: Uint8Array): void {
     const { c_iflag, c_lflag } = termios;
     const { actions, stops } = this;
-    const mayLower = c_lflag & F.IEXTEN || !this.dialect.input.caseMappingNeedsIexten;
+    const mayLower = c_lflag & IEXTEN || !this.dialect.input.caseMappingNeedsIexten;
     this.iflag = c_iflag;
-    this.lowersCase = Boolean(c_iflag & F.IUCLC && mayLower);
+    this.lowersCase = Boolean(c_iflag & IUCLC && mayLower);
 
     // Later assignments win, so the stages come in the reverse of the order in which they act.
     actions.fill(DATA);
-    if (c_lflag & F.ICANON) this.assignEditing(termios);
+    if (c_lflag & ICANON) this.assignEditing(termios);
     this.assignLineMapping();
     this.assignControls(termios);
 
     for (let byte = 0; byte < 256; byte++) {
       const changes = this.mapLineEnd(this.fold(byte)) !== byte;
-      const doubles = byte === 0xff && c_iflag & F.PARMRK;
-      const showsChanged = c_lflag & F.ECHO && (A.isControl(byte) || outputStops[byte]);
+      const doubles = byte === 0xff && c_iflag & PARMRK;
+      const showsChanged = c_lflag & ECHO && (isControl(byte) || outputStops[byte]);
       stops[byte] = actions[byte] !== DATA || changes || doubles || showsChanged ? 1 : 0;
     }
   }
 
   /** ISTRIP and IUCLC, which come before any character is recognised. */
   fold(received: number): number {
-    const byte = this.iflag & F.ISTRIP ? received & 0x7f : received;
-    const lowers = this.lowersCase && A.isUpper(byte, this.dialect.input.latin1Letters);
-    return lowers ? byte + A.CASE_DISTANCE : byte;
+    const byte = this.iflag & ISTRIP ? received & 0x7f : received;
+    const lowers = this.lowersCase && isUpper(byte, this.dialect.input.latin1Letters);
+    return lowers ? byte + CASE_DISTANCE : byte;
   }
 
   /** ICRNL and INLCR, which come after signals and flow control but before editing. */
   mapLineEnd(byte: number): number {
-    if (byte === A.CR) return this.iflag & F.ICRNL ? A.NL : byte;
-    return byte === A.NL && this.iflag & F.INLCR ? A.CR : byte;
+    if (byte === CR) return this.iflag & ICRNL ? NL : byte;
+    return byte === NL && this.iflag & INLCR ? CR : byte;
   }
 
   private assign(character: number, action: number): void {
-    if (character !== F._POSIX_VDISABLE) this.actions[character] = action;
+    if (character !== _POSIX_VDISABLE) this.actions[character] = action;
   }
 
   private assignEditing({ c_cc, c_lflag }: Readonly<Termios>): void {
     const { input, echo } = this.dialect;
-    const quotes = c_lflag & F.IEXTEN && input.backslashQuotes.length > 0;
-    if (quotes || escapesCaseOnInput(c_lflag, this.dialect)) this.assign(A.BACKSLASH, ESCAPE);
-    this.assign(c_cc[F.VEOL2], END_OF_LINE);
-    this.assign(c_cc[F.VEOL], END_OF_LINE);
-    this.assign(c_cc[F.VEOF], END_OF_FILE);
-    this.assign(A.NL, NEWLINE);
-    const reprintNeeds = echo.reprintNeedsEcho ? F.IEXTEN | F.ECHO : F.IEXTEN;
-    if ((c_lflag & reprintNeeds) === reprintNeeds) this.assign(c_cc[F.VREPRINT], REPRINT);
-    if (input.literalNextEdits) this.assign(c_cc[F.VLNEXT], LITERAL_NEXT);
-    this.assign(c_cc[F.VWERASE], ERASE_WORD);
-    this.assign(c_cc[F.VKILL], KILL);
-    this.assign(c_cc[F.VERASE2], ERASE);
-    this.assign(c_cc[F.VERASE], ERASE);
+    const quotes = c_lflag & IEXTEN && input.backslashQuotes.length > 0;
+    if (quotes || escapesCaseOnInput(c_lflag, this.dialect)) this.assign(BACKSLASH, ESCAPE);
+    this.assign(c_cc[VEOL2], END_OF_LINE);
+    this.assign(c_cc[VEOL], END_OF_LINE);
+    this.assign(c_cc[VEOF], END_OF_FILE);
+    this.assign(NL, NEWLINE);
+    const reprintNeeds = echo.reprintNeedsEcho ? IEXTEN | ECHO : IEXTEN;
+    if ((c_lflag & reprintNeeds) === reprintNeeds) this.assign(c_cc[VREPRINT], REPRINT);
+    if (input.literalNextEdits) this.assign(c_cc[VLNEXT], LITERAL_NEXT);
+    this.assign(c_cc[VWERASE], ERASE_WORD);
+    this.assign(c_cc[VKILL], KILL);
+    this.assign(c_cc[VERASE2], ERASE);
+    this.assign(c_cc[VERASE], ERASE);
   }
 
   private assignLineMapping(): void {
     const { actions } = this;
-    const forReturn = this.iflag & F.IGNCR ? IGNORE : actions[this.mapLineEnd(A.CR)];
-    actions[A.NL] = actions[this.mapLineEnd(A.NL)];
-    actions[A.CR] = forReturn;
+    const forReturn = this.iflag & IGNCR ? IGNORE : actions[this.mapLineEnd(CR)];
+    actions[NL] = actions[this.mapLineEnd(NL)];
+    actions[CR] = forReturn;
   }
 
   private assignControls({ c_cc, c_iflag, c_lflag }: Readonly<Termios>): void {
     const { input } = this.dialect;
-    if (c_iflag & F.IXON && !input.flowKeysWin) {
-      this.assign(c_cc[F.VSTART], START);
-      this.assign(c_cc[F.VSTOP], c_cc[F.VSTOP] === c_cc[F.VSTART] ? TOGGLE_FLOW : STOP);
+    if (c_iflag & IXON && !input.flowKeysWin) {
+      this.assign(c_cc[VSTART], START);
+      this.assign(c_cc[VSTOP], c_cc[VSTOP] === c_cc[VSTART] ? TOGGLE_FLOW : STOP);
     }
-    if (c_lflag & F.ISIG) {
-      this.assign(c_cc[F.VDSUSP], SUSPEND_ON_READ);
-      this.assign(c_cc[F.VSUSP], SUSPEND_NOW);
-      this.assign(c_cc[F.VQUIT], QUIT);
-      this.assign(c_cc[F.VINTR], INTERRUPT);
+    if (c_lflag & ISIG) {
+      this.assign(c_cc[VDSUSP], SUSPEND_ON_READ);
+      this.assign(c_cc[VSUSP], SUSPEND_NOW);
+      this.assign(c_cc[VQUIT], QUIT);
+      this.assign(c_cc[VINTR], INTERRUPT);
     }
-    if (c_iflag & F.IXON && input.flowKeysWin) {
-      this.assign(c_cc[F.VSTOP], STOP);
-      this.assign(c_cc[F.VSTART], START);
+    if (c_iflag & IXON && input.flowKeysWin) {
+      this.assign(c_cc[VSTOP], STOP);
+      this.assign(c_cc[VSTART], START);
     }
-    if (c_lflag & F.ICANON) this.assign(c_cc[F.VSTATUS], STATUS);
-    if (input.discardEnds !== "unsupported") this.assign(c_cc[F.VDISCARD], DISCARD);
-    if (!input.literalNextEdits) this.assign(c_cc[F.VLNEXT], LITERAL_NEXT);
+    if (c_lflag & ICANON) this.assign(c_cc[VSTATUS], STATUS);
+    if (input.discardEnds !== "unsupported") this.assign(c_cc[VDISCARD], DISCARD);
+    if (!input.literalNextEdits) this.assign(c_cc[VLNEXT], LITERAL_NEXT);
   }
 }

@@ -1,8 +1,21 @@
 import { BREAK, FRAMING_ERROR } from "../../hal/serial-port.js";
-import * as Ascii from "../termios/ascii.js";
-import { NL } from "../termios/ascii.js";
+import { BACKSLASH, CASE_DISTANCE, CR, isUpper, NL, NUL } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as Flags from "../termios/flags.js";
+import {
+  _POSIX_VDISABLE,
+  BRKINT,
+  ECHO,
+  ECHOPRT,
+  ICANON,
+  IEXTEN,
+  IGNBRK,
+  IGNPAR,
+  INPCK,
+  NOFLSH,
+  PENDIN,
+  VEOF,
+  VINTR,
+} from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { caseUnescape, escapesCaseOnInput, NO_ESCAPE } from "./case-escapes.js";
 import type { KeySignal, Parts } from "./discipline.js";
@@ -10,13 +23,29 @@ import type { Echo } from "./echo.js";
 import { Editor } from "./editor.js";
 import type { Flow } from "./flow.js";
 import { AFTER_RETURN, HIDDEN, LINE_END, QUOTED, SUSPEND, type InputQueue } from "./input-queue.js";
-import * as ActionModule from "./input-table.js";
-import { InputTable } from "./input-table.js";
+import {
+  DATA,
+  DISCARD,
+  END_OF_FILE,
+  END_OF_LINE,
+  ERASE,
+  ERASE_WORD,
+  ESCAPE,
+  InputTable,
+  INTERRUPT,
+  KILL,
+  LITERAL_NEXT,
+  NEWLINE,
+  QUIT,
+  REPRINT,
+  START,
+  STATUS,
+  STOP,
+  SUSPEND_NOW,
+  SUSPEND_ON_READ,
+  TOGGLE_FLOW,
+} from "./input-table.js";
 import { LineBuffer } from "./line-buffer.js";
-
-const A = Ascii;
-const F = Flags;
-const Action = ActionModule;
 
 const NO_KEY = -1;
 const NOTHING = 0;
@@ -59,17 +88,17 @@ export class Input {
 
   configure(termios: Readonly<Termios>): void {
     const before = this.termios as Readonly<Termios> | undefined;
-    if (((before?.c_lflag ?? 0) ^ termios.c_lflag) & F.ICANON) this.forgetLine();
+    if (((before?.c_lflag ?? 0) ^ termios.c_lflag) & ICANON) this.forgetLine();
     if (this.expecting === AFTER_BACKSLASH) this.expecting = NOTHING;
     this.termios = termios;
-    this.retypePending = (termios.c_lflag & F.PENDIN) !== 0;
+    this.retypePending = (termios.c_lflag & PENDIN) !== 0;
     this.table.compile(termios, this.parts.output.stops);
     this.buffer.configure(termios);
     this.editor.configure(termios);
-    this.echoes = (termios.c_lflag & F.ECHO) !== 0;
-    const endsLine = (key: number): boolean => this.table.actions[key] === Action.NEWLINE;
-    const isHardcopy = termios.c_lflag & F.ECHOPRT || this.echo.inHardcopyErase;
-    this.lineKey = isHardcopy ? NO_KEY : ([A.CR, NL].find(endsLine) ?? NO_KEY);
+    this.echoes = (termios.c_lflag & ECHO) !== 0;
+    const endsLine = (key: number): boolean => this.table.actions[key] === NEWLINE;
+    const isHardcopy = termios.c_lflag & ECHOPRT || this.echo.inHardcopyErase;
+    this.lineKey = isHardcopy ? NO_KEY : ([CR, NL].find(endsLine) ?? NO_KEY);
     this.isTransparent = !this.stops.includes(1) && !this.echoes && !this.retypePending;
   }
 
@@ -112,10 +141,10 @@ export class Input {
     const alwaysChecked = kind === FRAMING_ERROR && !this.dialect.input.framingNeedsInpck;
     if (this.retypePending) this.retype();
     // Unchecked, it is a byte like any other, which a backslash can quote.
-    if (kind !== BREAK && !alwaysChecked && !(c_iflag & F.INPCK)) return this.receiveByte(byte);
+    if (kind !== BREAK && !alwaysChecked && !(c_iflag & INPCK)) return this.receiveByte(byte);
     if (this.expecting === AFTER_BACKSLASH) this.expecting = NOTHING;
     if (kind === BREAK) this.receiveBreak();
-    else if (!(c_iflag & F.IGNPAR)) this.buffer.storeDamaged(byte);
+    else if (!(c_iflag & IGNPAR)) this.buffer.storeDamaged(byte);
   }
 
   retype(): void {
@@ -137,13 +166,13 @@ export class Input {
   private receiveBreak(): void {
     const { c_iflag, c_lflag, c_cc } = this.termios;
     const { breakIsInterruptKey, breakHonoursNoflsh } = this.dialect.input;
-    if (c_iflag & F.IGNBRK) return;
-    if (!(c_iflag & F.BRKINT)) {
-      this.buffer.storeDamaged(A.NUL);
+    if (c_iflag & IGNBRK) return;
+    if (!(c_iflag & BRKINT)) {
+      this.buffer.storeDamaged(NUL);
     } else if (breakIsInterruptKey) {
-      if (c_cc[F.VINTR] !== F._POSIX_VDISABLE) this.receiveSignalKey("SIGINT", c_cc[F.VINTR]);
+      if (c_cc[VINTR] !== _POSIX_VDISABLE) this.receiveSignalKey("SIGINT", c_cc[VINTR]);
     } else {
-      if (!(breakHonoursNoflsh && c_lflag & F.NOFLSH)) this.flushBoth();
+      if (!(breakHonoursNoflsh && c_lflag & NOFLSH)) this.flushBoth();
       this.signal("SIGINT");
     }
   }
@@ -152,10 +181,10 @@ export class Input {
     const { flow } = this.parts;
     const { expecting } = this;
     const byte = this.table.fold(received);
-    const action = expecting === LITERAL ? Action.DATA : this.table.actions[byte];
+    const action = expecting === LITERAL ? DATA : this.table.actions[byte];
     this.expecting = NOTHING;
     // These two keys toggle, so they must see the state as it was.
-    if (flow.awaitsInput && action !== Action.DISCARD && action !== Action.TOGGLE_FLOW) {
+    if (flow.awaitsInput && action !== DISCARD && action !== TOGGLE_FLOW) {
       flow.noteInput();
     }
     if (expecting === LITERAL) this.receiveData(byte, QUOTED);
@@ -165,43 +194,43 @@ export class Input {
   private act(action: number, byte: number): void {
     const { flow } = this.parts;
     switch (action) {
-      case Action.DATA:
+      case DATA:
         return this.receiveOrdinary(byte);
-      case Action.NEWLINE:
-      case Action.END_OF_FILE:
-      case Action.END_OF_LINE:
+      case NEWLINE:
+      case END_OF_FILE:
+      case END_OF_LINE:
         return this.endLine(action, byte);
-      case Action.ERASE:
+      case ERASE:
         return this.editor.erase();
-      case Action.ERASE_WORD:
+      case ERASE_WORD:
         return this.editor.eraseWord();
-      case Action.KILL:
+      case KILL:
         return this.editor.kill();
-      case Action.REPRINT:
+      case REPRINT:
         return this.echo.reprint();
-      case Action.LITERAL_NEXT:
+      case LITERAL_NEXT:
         this.expecting = LITERAL;
         return this.echo.literalNext(byte);
-      case Action.ESCAPE:
+      case ESCAPE:
         if (this.receiveData(byte, 0)) this.expecting = AFTER_BACKSLASH;
         return;
-      case Action.STOP:
-      case Action.START:
-        return flow.setStopped(action === Action.STOP);
-      case Action.TOGGLE_FLOW:
+      case STOP:
+      case START:
+        return flow.setStopped(action === STOP);
+      case TOGGLE_FLOW:
         return flow.setStopped(!flow.held);
-      case Action.INTERRUPT:
+      case INTERRUPT:
         return this.receiveSignalKey("SIGINT", byte);
-      case Action.QUIT:
+      case QUIT:
         return this.receiveSignalKey("SIGQUIT", byte);
-      case Action.SUSPEND_NOW:
+      case SUSPEND_NOW:
         return this.receiveSignalKey("SIGTSTP", byte);
-      case Action.SUSPEND_ON_READ:
+      case SUSPEND_ON_READ:
         this.receiveData(byte, SUSPEND | HIDDEN);
         return;
-      case Action.STATUS:
+      case STATUS:
         return this.signal("SIGINFO");
-      case Action.DISCARD:
+      case DISCARD:
         return this.toggleDiscarding(byte);
     }
   }
@@ -209,9 +238,9 @@ export class Input {
   /** Outside canonical mode NL and EOF are data, but they echo much as they do inside it. */
   private receiveOrdinary(received: number): void {
     const byte = this.table.mapLineEnd(received);
-    if (byte === NL && received === A.CR) {
+    if (byte === NL && received === CR) {
       if (this.buffer.store(byte, 0)) this.echo.newline();
-    } else if (byte === this.termios.c_cc[F.VEOF] && this.dialect.echo.eof === "always") {
+    } else if (byte === this.termios.c_cc[VEOF] && this.dialect.echo.eof === "always") {
       if (this.buffer.store(byte, 0)) this.echo.endOfFile(byte);
     } else {
       this.receiveData(byte, 0);
@@ -221,9 +250,9 @@ export class Input {
   private receiveData(byte: number, mark: number, shown = byte): boolean {
     const { size, readable } = this.parts.inputQueue;
     if (!this.buffer.store(byte, mark)) return false;
-    if (!(this.termios.c_lflag & F.ECHO)) return true;
+    if (!(this.termios.c_lflag & ECHO)) return true;
     this.echo.prepare(size === readable);
-    this.echo.character(shown, mark === QUOTED && shown !== A.BACKSLASH);
+    this.echo.character(shown, mark === QUOTED && shown !== BACKSLASH);
     return true;
   }
 
@@ -231,7 +260,7 @@ export class Input {
   private receiveEscaped(byte: number): boolean {
     const { c_cc, c_lflag } = this.termios;
     const { dialect } = this;
-    if (c_lflag & F.IEXTEN && dialect.input.backslashQuotes.some((index) => c_cc[index] === byte)) {
+    if (c_lflag & IEXTEN && dialect.input.backslashQuotes.some((index) => c_cc[index] === byte)) {
       this.editor.eraseBackslash(true);
       this.receiveData(byte, QUOTED);
       return true;
@@ -239,27 +268,27 @@ export class Input {
     const meant = escapesCaseOnInput(c_lflag, dialect) ? caseUnescape(byte, dialect) : NO_ESCAPE;
     if (meant === NO_ESCAPE) return false;
     this.editor.eraseBackslash(false);
-    this.receiveData(meant, QUOTED, A.isUpper(byte, false) ? byte + A.CASE_DISTANCE : byte);
+    this.receiveData(meant, QUOTED, isUpper(byte, false) ? byte + CASE_DISTANCE : byte);
     return true;
   }
 
   private endLine(action: number, received: number): void {
     const { buffer, echo, queue } = this;
     const byte = this.table.mapLineEnd(received);
-    const endsPair = received === NL && this.lastEnd === A.CR && queue.size === queue.readable;
+    const endsPair = received === NL && this.lastEnd === CR && queue.size === queue.readable;
     this.lastEnd = received;
     if (echo.inHardcopyErase && !this.dialect.echo.slashOnEmptyLine) echo.endHardcopyErase();
-    if (action === Action.NEWLINE) {
+    if (action === NEWLINE) {
       if (buffer.store(byte, endsPair ? LINE_END | AFTER_RETURN : LINE_END)) echo.newline();
-    } else if (action === Action.END_OF_LINE) {
+    } else if (action === END_OF_LINE) {
       if (buffer.store(byte, LINE_END)) echo.character(byte);
-    } else if (buffer.store(this.dialect.input.findsLineEnds ? byte : A.NUL, LINE_END | HIDDEN)) {
+    } else if (buffer.store(this.dialect.input.findsLineEnds ? byte : NUL, LINE_END | HIDDEN)) {
       echo.endOfFile(byte);
     }
   }
 
   private receiveSignalKey(signal: KeySignal, key: number): void {
-    if (!(this.termios.c_lflag & F.NOFLSH)) this.flushBoth();
+    if (!(this.termios.c_lflag & NOFLSH)) this.flushBoth();
     if (!this.dialect.echo.slashOnEmptyLine) this.echo.endHardcopyErase();
     this.echo.character(key);
     this.signal(signal);

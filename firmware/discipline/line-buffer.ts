@@ -1,13 +1,10 @@
-import * as Ascii from "../termios/ascii.js";
+import { NL, NUL } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as Flags from "../termios/flags.js";
+import { ICANON, IMAXBEL, PARMRK, RAWMODE, VEOF, VEOL, VEOL2 } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Parts } from "./discipline.js";
 import type { Echo } from "./echo.js";
 import { HIDDEN, LINE_END, PREFIX, QUOTED, SUSPEND } from "./input-queue.js";
-
-const A = Ascii;
-const F = Flags;
 
 const MARK = 0xff;
 
@@ -26,8 +23,8 @@ export class LineBuffer {
     const queue = this.parts.inputQueue;
     const wasCanonical = queue.canonical;
     this.termios = termios;
-    queue.canonical = (termios.c_lflag & F.ICANON) !== 0;
-    const delimitersChanged = [F.VEOF, F.VEOL, F.VEOL2].some(
+    queue.canonical = (termios.c_lflag & ICANON) !== 0;
+    const delimitersChanged = [VEOF, VEOL, VEOL2].some(
       (index) => before?.c_cc[index] !== termios.c_cc[index],
     );
     if (
@@ -40,7 +37,7 @@ export class LineBuffer {
 
   /** Queues a character, doubled if PARMRK would mistake it. Returns whether to echo it. */
   store(byte: number, mark: number): boolean {
-    const doubled = byte === MARK && (this.termios.c_iflag & F.PARMRK) !== 0;
+    const doubled = byte === MARK && (this.termios.c_iflag & PARMRK) !== 0;
     if (!this.admit(doubled ? 2 : 1, (mark & LINE_END) !== 0)) {
       const { canonical, readable } = this.parts.inputQueue;
       return this.dialect.input.echoesOverflow && canonical && readable === 0;
@@ -52,17 +49,17 @@ export class LineBuffer {
 
   /** Queues a damaged byte or a break: marked, all or nothing, or as NUL. */
   storeDamaged(byte: number): void {
-    const marked = (this.termios.c_iflag & F.PARMRK) !== 0;
+    const marked = (this.termios.c_iflag & PARMRK) !== 0;
     const { inputQueue } = this.parts;
     if (!this.admit(marked ? 3 : 1, false)) return;
     if (marked) {
       inputQueue.push(MARK, PREFIX | QUOTED);
-      inputQueue.push(A.NUL, PREFIX | QUOTED);
+      inputQueue.push(NUL, PREFIX | QUOTED);
     }
-    this.push(marked ? byte : A.NUL, QUOTED);
+    this.push(marked ? byte : NUL, QUOTED);
     if (!this.dialect.echo.damagedBytes) return;
     this.echo.endHardcopyErase();
-    this.echo.character(marked ? byte : A.NUL, true);
+    this.echo.character(marked ? byte : NUL, true);
   }
 
   private push(byte: number, mark: number): void {
@@ -83,13 +80,13 @@ export class LineBuffer {
     const { counters, inputQueue } = this.parts;
     const { c_iflag, c_lflag } = this.termios;
     counters.inputDropped++;
-    if (c_iflag & F.IMAXBEL) {
+    if (c_iflag & IMAXBEL) {
       if (!this.dialect.input.echoesOverflow) this.echo.bell();
-    } else if (this.dialect.input.flushesOnOverflow || c_lflag & F.RAWMODE) {
+    } else if (this.dialect.input.flushesOnOverflow || c_lflag & RAWMODE) {
       counters.inputDropped += inputQueue.clear();
       this.echo.ruler.restart(0);
     }
-    if (c_lflag & F.RAWMODE) this.parts.flushOutput();
+    if (c_lflag & RAWMODE) this.parts.flushOutput();
   }
 
   private redelimit(): void {
@@ -102,7 +99,7 @@ export class LineBuffer {
       if (queue.canonical && findsLineEnds && mark === 0)
         mark = this.delimiterMark(queue.byteAt(offset));
       if (queue.canonical && !findsLineEnds && offset === queue.size - 1) {
-        mark |= queue.byteAt(offset) === A.NUL ? LINE_END | HIDDEN : LINE_END;
+        mark |= queue.byteAt(offset) === NUL ? LINE_END | HIDDEN : LINE_END;
       }
       if (mark !== old) queue.setMark(offset, mark);
       if (mark & LINE_END) queue.readable = offset + 1;
@@ -112,7 +109,7 @@ export class LineBuffer {
 
   private delimiterMark(byte: number): number {
     const { c_cc } = this.termios;
-    if (byte === c_cc[F.VEOF]) return LINE_END | HIDDEN;
-    return byte === A.NL || byte === c_cc[F.VEOL] || byte === c_cc[F.VEOL2] ? LINE_END : 0;
+    if (byte === c_cc[VEOF]) return LINE_END | HIDDEN;
+    return byte === NL || byte === c_cc[VEOL] || byte === c_cc[VEOL2] ? LINE_END : 0;
   }
 }

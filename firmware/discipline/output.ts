@@ -1,22 +1,52 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
-import * as Ascii from "../termios/ascii.js";
-import { CR, NL } from "../termios/ascii.js";
+import {
+  BACKSLASH,
+  BS,
+  CASE_DISTANCE,
+  CR,
+  DEL,
+  EOT,
+  FF,
+  isControl,
+  isLower,
+  NL,
+  NUL,
+  SPACE,
+  TAB,
+  VT,
+} from "../base/ascii.js";
 import { selectedDelay } from "../termios/delays.js";
 import type { Dialect } from "../termios/dialect.js";
-import * as Flags from "../termios/flags.js";
+import {
+  BSDLY,
+  CRDLY,
+  FFDLY,
+  IUTF8,
+  NLDLY,
+  OCRNL,
+  OFDEL,
+  OFILL,
+  OLCUC,
+  ONLCR,
+  ONLRET,
+  ONOCR,
+  ONOEOT,
+  OPOST,
+  OTILDE,
+  TAB3,
+  TABDLY,
+  VTDLY,
+} from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { caseEscape, escapesCaseOnOutput, NO_ESCAPE } from "./case-escapes.js";
 import type { OutputQueue } from "./output-queue.js";
-import { isContinuation } from "./utf8.js";
-
-const A = Ascii;
-const F = Flags;
+import { isContinuation } from "../base/utf8.js";
 
 export const SAME_ROW = -1;
 
 const TILDE = 0x7e;
 const GRAVE = 0x60;
-const ANY_DELAY = F.NLDLY | F.CRDLY | F.TABDLY | F.BSDLY | F.VTDLY | F.FFDLY;
+const ANY_DELAY = NLDLY | CRDLY | TABDLY | BSDLY | VTDLY | FFDLY;
 
 export function tabWidth(column: number): number {
   return 8 - (column & 7);
@@ -50,20 +80,19 @@ export class Output {
 
   configure({ c_iflag, c_oflag, c_lflag }: Readonly<Termios>): void {
     const { countsEveryByte } = this.dialect.output;
-    const processes = (c_oflag & F.OPOST) !== 0;
+    const processes = (c_oflag & OPOST) !== 0;
     this.oflag = c_oflag;
-    this.dropsIdleReturn = (c_oflag & F.ONOCR) !== 0 && this.dialect.output.onocrCoversNewline;
-    this.hasPlainNewline =
-      (c_oflag & (F.ONLCR | F.NLDLY | F.CRDLY)) === F.ONLCR && !this.dropsIdleReturn;
+    this.dropsIdleReturn = (c_oflag & ONOCR) !== 0 && this.dialect.output.onocrCoversNewline;
+    this.hasPlainNewline = (c_oflag & (ONLCR | NLDLY | CRDLY)) === ONLCR && !this.dropsIdleReturn;
     this.escapesCase = processes && escapesCaseOnOutput(c_lflag, this.dialect);
     this.columnsPerByte = processes || countsEveryByte ? 1 : 0;
     this.widths =
-      processes && c_iflag & F.IUTF8 && !countsEveryByte
+      processes && c_iflag & IUTF8 && !countsEveryByte
         ? (this.widths ?? new Uint8Array(256).map((_, byte) => (isContinuation(byte) ? 0 : 1)))
         : undefined;
     for (let byte = 0; byte < 256; byte++) {
       const changes = this.isEscaped(byte) || this.mapped(byte) !== byte;
-      this.stops[byte] = processes && (A.isControl(byte) || changes) ? 1 : 0;
+      this.stops[byte] = processes && (isControl(byte) || changes) ? 1 : 0;
     }
   }
 
@@ -110,8 +139,8 @@ export class Output {
     if (this.stops[byte] === 0) this.putUnchanged(byte);
     else if (byte === NL) this.putNewline();
     else if (byte === CR) this.putReturn();
-    else if (byte === A.TAB) this.putTab();
-    else if (A.isControl(byte)) this.putControl(byte);
+    else if (byte === TAB) this.putTab();
+    else if (isControl(byte)) this.putControl(byte);
     else if (this.isEscaped(byte)) this.putEscaped(byte);
     else this.putUnchanged(this.mapped(byte));
   }
@@ -127,26 +156,26 @@ export class Output {
   }
 
   private putEscaped(byte: number): void {
-    this.putUnchanged(A.BACKSLASH);
+    this.putUnchanged(BACKSLASH);
     this.putUnchanged(caseEscape(byte, this.dialect));
   }
 
   private mapped(byte: number): number {
-    if (byte === TILDE && this.oflag & F.OTILDE) return GRAVE;
-    const raises = this.oflag & F.OLCUC && A.isLower(byte, this.dialect.input.latin1Letters);
-    return raises ? byte - A.CASE_DISTANCE : byte;
+    if (byte === TILDE && this.oflag & OTILDE) return GRAVE;
+    const raises = this.oflag & OLCUC && isLower(byte, this.dialect.input.latin1Letters);
+    return raises ? byte - CASE_DISTANCE : byte;
   }
 
   private putNewline(): void {
     const { oflag, column, queue } = this;
-    if (oflag & F.ONLCR && !(column === 0 && this.dropsIdleReturn)) {
+    if (oflag & ONLCR && !(column === 0 && this.dropsIdleReturn)) {
       queue.push(CR);
-      if (oflag & ANY_DELAY) this.delay(F.CRDLY, column);
+      if (oflag & ANY_DELAY) this.delay(CRDLY, column);
       this.column = 0;
     }
     this.putLineFeed(column);
     // Where fouling is tracked, a row that starts away from the margin is just more fouling.
-    if (oflag & (F.ONLCR | F.ONLRET) || !this.dialect.echo.retypesFouledLine) {
+    if (oflag & (ONLCR | ONLRET) || !this.dialect.echo.retypesFouledLine) {
       this.rowColumn = this.column;
     }
   }
@@ -154,19 +183,19 @@ export class Output {
   private putLineFeed(fromColumn: number): void {
     const { oflag } = this;
     this.queue.push(NL);
-    if (oflag & ANY_DELAY) this.delay(oflag & F.ONLRET ? F.CRDLY : F.NLDLY, fromColumn);
-    if (oflag & F.ONLRET) this.column = 0;
+    if (oflag & ANY_DELAY) this.delay(oflag & ONLRET ? CRDLY : NLDLY, fromColumn);
+    if (oflag & ONLRET) this.column = 0;
   }
 
   private putReturn(): void {
     const { oflag, column } = this;
-    if (oflag & F.ONOCR && column === 0) return;
-    if (oflag & F.OCRNL) {
+    if (oflag & ONOCR && column === 0) return;
+    if (oflag & OCRNL) {
       this.putLineFeed(column);
-      if (!(oflag & F.ONLRET) && !this.dialect.output.mappedReturnResetsColumn) return;
+      if (!(oflag & ONLRET) && !this.dialect.output.mappedReturnResetsColumn) return;
     } else {
       this.queue.push(CR);
-      this.delay(F.CRDLY, column);
+      this.delay(CRDLY, column);
     }
     this.column = this.rowColumn = 0;
   }
@@ -174,30 +203,30 @@ export class Output {
   private putTab(): void {
     const width = tabWidth(this.column);
     this.column += width;
-    if ((this.oflag & F.TABDLY) === F.TAB3) {
-      this.queue.pushRepeated(A.SPACE, width);
+    if ((this.oflag & TABDLY) === TAB3) {
+      this.queue.pushRepeated(SPACE, width);
     } else {
-      this.queue.push(A.TAB);
-      this.delay(F.TABDLY, width);
+      this.queue.push(TAB);
+      this.delay(TABDLY, width);
     }
   }
 
   private putControl(byte: number): void {
-    if (byte === A.EOT && this.oflag & F.ONOEOT) return;
+    if (byte === EOT && this.oflag & ONOEOT) return;
     this.queue.push(byte);
-    if (byte === A.VT) this.delay(F.VTDLY, 0);
-    if (byte === A.FF) this.delay(F.FFDLY, 0);
-    if (byte !== A.BS) return;
+    if (byte === VT) this.delay(VTDLY, 0);
+    if (byte === FF) this.delay(FFDLY, 0);
+    if (byte !== BS) return;
     if (this.column > 0) this.column--;
-    this.delay(F.BSDLY, 1);
+    this.delay(BSDLY, 1);
   }
 
   private delay(mask: number, columns: number): void {
     const { oflag, queue } = this;
     const delay = oflag & mask && selectedDelay(this.dialect.output.delays, oflag, mask);
     if (!delay) return;
-    if (delay.padsLineTo) queue.pushRepeated(A.DEL, delay.padsLineTo - columns);
-    else if (oflag & F.OFILL) queue.pushRepeated(oflag & F.OFDEL ? A.DEL : A.NUL, delay.fills);
+    if (delay.padsLineTo) queue.pushRepeated(DEL, delay.padsLineTo - columns);
+    else if (oflag & OFILL) queue.pushRepeated(oflag & OFDEL ? DEL : NUL, delay.fills);
     // No carriage is wider than this, however long the line.
     else queue.pushPause(delay.ms + Math.min(columns, 132) * (delay.msPerColumn ?? 0));
   }

@@ -1,5 +1,5 @@
 import type { Clock, Timer } from "../../hal/clock.js";
-import { SystemError } from "../termios/errors.js";
+import { SystemError } from "../base/errors.js";
 import type { Process } from "./process.js";
 
 /** What an attempt returns when the call has to wait. */

@@ -1,5 +1,5 @@
 import type { Clock } from "../../hal/clock.js";
-import { SystemError } from "../termios/errors.js";
+import { SystemError } from "../base/errors.js";
 import { remove } from "./call.js";
 import { Process, type Main } from "./process.js";
 import type { Signal } from "./signals.js";

@@ -1,4 +1,4 @@
-import { SystemError } from "../termios/errors.js";
+import { SystemError } from "../base/errors.js";
 import { BLOCKED, ProcessEnded, sleep, waitFor, WaitQueue, type PendingCall } from "./call.js";
 import type { ProcessTable } from "./process-table.js";
 import { checkSignal, isCatchable, SIGNALS, type Disposition, type Signal } from "./signals.js";

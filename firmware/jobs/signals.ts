@@ -1,6 +1,6 @@
-import { visible } from "../termios/ascii.js";
-import { SystemError } from "../termios/errors.js";
-import { deepFreeze } from "../termios/frozen.js";
+import { visible } from "../base/ascii.js";
+import { SystemError } from "../base/errors.js";
+import { deepFreeze } from "../base/frozen.js";
 
 export type DefaultAction = "terminate" | "ignore" | "stop" | "continue";
 

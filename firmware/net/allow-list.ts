@@ -1,4 +1,4 @@
-import { visible } from "../termios/ascii.js";
+import { visible } from "../base/ascii.js";
 import { parseAddress, sharesPrefix } from "./ipv4.js";
 
 const PRIVATE: readonly string[] = Object.freeze([

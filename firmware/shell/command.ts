@@ -1,9 +1,9 @@
 import { ProcessEnded } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
-import { visible } from "../termios/ascii.js";
-import { hasCode, messageOf } from "../termios/errors.js";
+import { visible } from "../base/ascii.js";
+import { hasCode, messageOf } from "../base/errors.js";
 import type { TtyFile } from "../tty/file.js";
-import { encodeText } from "../tty/text.js";
+import { encodeText } from "../base/text.js";
 
 export interface CommandContext<Host = unknown> {
   /** The words after the command's name. */

@@ -1,14 +1,12 @@
 import type { ProcessTable } from "../jobs/process-table.js";
 import type { Process } from "../jobs/process.js";
-import { BS, DEL } from "../termios/ascii.js";
-import * as Flags from "../termios/flags.js";
+import { BS, DEL } from "../base/ascii.js";
+import { _POSIX_VDISABLE, O_NOCTTY, TCIFLUSH, TCSANOW, VERASE, VERASE2 } from "../termios/flags.js";
 import type { SttyState } from "../termios/stty.js";
 import { cfmakeraw, copyTermios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import type { Tty } from "../tty/tty.js";
 import { Shell, type ShellOptions } from "./shell.js";
-
-const F = Flags;
 
 /** Long enough for a modem to see DTR low, and it keeps a failing shell from spinning. */
 const REST_MS = 250;
@@ -39,7 +37,7 @@ export class Getty<Host> {
   private async serve(process: Process): Promise<never> {
     for (;;) {
       this.resetModes();
-      const file = await this.tty.open(F.O_NOCTTY, process);
+      const file = await this.tty.open(O_NOCTTY, process);
       // With the process table full, the next try may do better.
       if (process.table.hasRoom) {
         this.shell = process.spawn("sh", (shell) => this.logIn(shell, file.dup(shell)));
@@ -65,8 +63,8 @@ export class Getty<Host> {
     const termios = copyTermios(this.modes.termios);
     // Nobody knows yet whether this terminal's erase key sends BS or DEL.
     const { c_cc } = termios;
-    if (c_cc[F.VERASE2] === F._POSIX_VDISABLE || c_cc[F.VERASE2] === c_cc[F.VERASE]) {
-      c_cc[F.VERASE2] = c_cc[F.VERASE] === BS ? DEL : BS;
+    if (c_cc[VERASE2] === _POSIX_VDISABLE || c_cc[VERASE2] === c_cc[VERASE]) {
+      c_cc[VERASE2] = c_cc[VERASE] === BS ? DEL : BS;
     }
     this.tty.device.setAttributes(termios);
     if (this.modes.winsize.ws_col > 0) this.tty.device.setWinsize(this.modes.winsize);
@@ -83,10 +81,10 @@ export class Getty<Host> {
   private async waitOutLoopback(process: Process, file: TtyFile): Promise<void> {
     const termios = file.tcgetattr();
     cfmakeraw(termios);
-    await file.tcsetattr(F.TCSANOW, termios);
+    await file.tcsetattr(TCSANOW, termios);
     await file.tcdrain();
     await process.sleep(REST_MS);
-    await file.tcflush(F.TCIFLUSH);
+    await file.tcflush(TCIFLUSH);
     await file.read(new Uint8Array(1));
   }
 }

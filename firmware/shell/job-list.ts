@@ -1,7 +1,7 @@
 import { remove } from "../jobs/call.js";
 import type { Process, Status } from "../jobs/process.js";
 import { SIGNALS } from "../jobs/signals.js";
-import { visible } from "../termios/ascii.js";
+import { visible } from "../base/ascii.js";
 import type { Termios } from "../termios/termios.js";
 
 export interface Job {

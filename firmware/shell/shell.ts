@@ -1,11 +1,11 @@
 import type { Process } from "../jobs/process.js";
 import { SIGNALS, type Signal } from "../jobs/signals.js";
-import { visible } from "../termios/ascii.js";
+import { visible } from "../base/ascii.js";
 import { dialectNamed } from "../termios/dialects.js";
-import { hasCode, messageOf, SystemError } from "../termios/errors.js";
+import { hasCode, messageOf, SystemError } from "../base/errors.js";
 import { FLUSHO, TCOON, TCSADRAIN, TCSANOW } from "../termios/flags.js";
 import type { TtyFile } from "../tty/file.js";
-import { encodeText } from "../tty/text.js";
+import { encodeText } from "../base/text.js";
 import { CUT_SHORT, execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
 import { BUILTINS } from "./commands/index.js";
 import { JobList, type Job } from "./job-list.js";

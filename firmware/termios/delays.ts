@@ -1,7 +1,22 @@
-import * as Flags from "./flags.js";
-import { deepFreeze } from "./frozen.js";
-
-const F = Flags;
+import {
+  BS1,
+  BSDLY,
+  CR1,
+  CR2,
+  CR3,
+  CRDLY,
+  FF1,
+  FFDLY,
+  NL1,
+  NL2,
+  NLDLY,
+  TAB1,
+  TAB2,
+  TABDLY,
+  VT1,
+  VTDLY,
+} from "./flags.js";
+import { deepFreeze } from "../base/frozen.js";
 
 /** How long transmission stops after a character that moves the carriage. */
 export interface Delay {
@@ -22,27 +37,27 @@ export type Delays = readonly Delay[];
 // The pages give no formula for the delays that depend on the column, nor fills for CR3, VT1 and
 // FF1. Those here keep to the proportions of the ones that they do give.
 export const XSI_DELAYS: Delays = deepFreeze([
-  { mask: F.NLDLY, value: F.NL1, ms: 100, fills: 2 },
-  { mask: F.CRDLY, value: F.CR1, ms: 20, msPerColumn: 1.5, fills: 2 },
-  { mask: F.CRDLY, value: F.CR2, ms: 100, fills: 4 },
-  { mask: F.CRDLY, value: F.CR3, ms: 150, fills: 6 },
-  { mask: F.TABDLY, value: F.TAB1, ms: 0, msPerColumn: 15, fills: 2 },
-  { mask: F.TABDLY, value: F.TAB2, ms: 100, fills: 2 },
-  { mask: F.BSDLY, value: F.BS1, ms: 50, fills: 1 },
-  { mask: F.VTDLY, value: F.VT1, ms: 2000, fills: 40 },
-  { mask: F.FFDLY, value: F.FF1, ms: 2000, fills: 40 },
+  { mask: NLDLY, value: NL1, ms: 100, fills: 2 },
+  { mask: CRDLY, value: CR1, ms: 20, msPerColumn: 1.5, fills: 2 },
+  { mask: CRDLY, value: CR2, ms: 100, fills: 4 },
+  { mask: CRDLY, value: CR3, ms: 150, fills: 6 },
+  { mask: TABDLY, value: TAB1, ms: 0, msPerColumn: 15, fills: 2 },
+  { mask: TABDLY, value: TAB2, ms: 100, fills: 2 },
+  { mask: BSDLY, value: BS1, ms: 50, fills: 1 },
+  { mask: VTDLY, value: VT1, ms: 2000, fills: 40 },
+  { mask: FFDLY, value: FF1, ms: 2000, fills: 40 },
 ]);
 
 // NL3, TAB2 and BS1 have no delay here.
 export const SGTTY_DELAYS: Delays = deepFreeze([
-  { mask: F.NLDLY, value: F.NL1, ms: 50, msPerColumn: 1, fills: 2 },
-  { mask: F.NLDLY, value: F.NL2, ms: 100, fills: 2 },
-  { mask: F.CRDLY, value: F.CR1, ms: 80, fills: 2 },
-  { mask: F.CRDLY, value: F.CR2, ms: 160, fills: 4 },
-  { mask: F.CRDLY, value: F.CR3, ms: 0, fills: 0, padsLineTo: 9 },
-  { mask: F.TABDLY, value: F.TAB1, ms: 0, msPerColumn: 15, fills: 2 },
-  { mask: F.VTDLY, value: F.VT1, ms: 2000, fills: 40 },
-  { mask: F.FFDLY, value: F.FF1, ms: 2000, fills: 40 },
+  { mask: NLDLY, value: NL1, ms: 50, msPerColumn: 1, fills: 2 },
+  { mask: NLDLY, value: NL2, ms: 100, fills: 2 },
+  { mask: CRDLY, value: CR1, ms: 80, fills: 2 },
+  { mask: CRDLY, value: CR2, ms: 160, fills: 4 },
+  { mask: CRDLY, value: CR3, ms: 0, fills: 0, padsLineTo: 9 },
+  { mask: TABDLY, value: TAB1, ms: 0, msPerColumn: 15, fills: 2 },
+  { mask: VTDLY, value: VT1, ms: 2000, fills: 40 },
+  { mask: FFDLY, value: FF1, ms: 2000, fills: 40 },
 ]);
 
 /** The delay that `oflag` selects within one of the delay masks. */

@@ -1,9 +1,9 @@
-import { visible } from "./ascii.js";
+import { visible } from "../base/ascii.js";
 import { SGTTY_DELAYS, XSI_DELAYS } from "./delays.js";
 import type { Dialect, DialectName } from "./dialect.js";
-import { SystemError } from "./errors.js";
+import { SystemError } from "../base/errors.js";
 import { ECHOE, ECHOK, ECHOKE, VEOF, VERASE, VKILL } from "./flags.js";
-import { deepFreeze } from "./frozen.js";
+import { deepFreeze } from "../base/frozen.js";
 
 const POSIX_CHARACTERS =
   "intr ^C quit ^\\ erase ^? kill ^U eof ^D start ^Q stop ^S susp ^Z min 1 time 0";

@@ -1,11 +1,68 @@
 // 4.3BSD's sgttyb, tchars, ltchars and local mode word, as views of a Termios.
-import { checkInteger, checkStructure } from "./errors.js";
-import * as Flags from "./flags.js";
-import { deepFreeze } from "./frozen.js";
+import { checkInteger, checkStructure } from "../base/errors.js";
+import {
+  _POSIX_VDISABLE,
+  B1200,
+  BS1,
+  CNOHANG,
+  CR1,
+  CR2,
+  CS7,
+  CS8,
+  CSIZE,
+  ECHO,
+  ECHOBS,
+  ECHOCTL,
+  ECHOE,
+  ECHOKE,
+  ECHOPRT,
+  FF1,
+  FLUSHO,
+  ICANON,
+  ICRNL,
+  IGNPAR,
+  INPCK,
+  IUCLC,
+  IXANY,
+  IXOFF,
+  MDMBUF,
+  NL1,
+  NL2,
+  NOFLSH,
+  OLCUC,
+  OLITOUT,
+  ONLCR,
+  ONOEOT,
+  OTILDE,
+  PARENB,
+  PARODD,
+  PENDIN,
+  RAWMODE,
+  TAB1,
+  TAB2,
+  TOSTOP,
+  VDISCARD,
+  VDSUSP,
+  VEOF,
+  VEOL,
+  VERASE,
+  VINTR,
+  VKILL,
+  VLNEXT,
+  VMIN,
+  VQUIT,
+  VREPRINT,
+  VSTART,
+  VSTOP,
+  VSUSP,
+  VT1,
+  VTIME,
+  VWERASE,
+  XCASE,
+} from "./flags.js";
+import { deepFreeze } from "../base/frozen.js";
 import { applySpeedCodes, speedCode } from "./speed-codes.js";
 import { copyTermios, setBits, type FlagField, type Termios } from "./termios.js";
-
-const F = Flags;
 
 /** The bits of `sg_flags`, of the local mode word, and of TIOCFLUSH's argument. */
 export const SGTTY = Object.freeze({
@@ -62,21 +119,21 @@ export interface Sgttyb {
 }
 
 export const TCHARS = Object.freeze({
-  t_intrc: F.VINTR,
-  t_quitc: F.VQUIT,
-  t_startc: F.VSTART,
-  t_stopc: F.VSTOP,
-  t_eofc: F.VEOF,
-  t_brkc: F.VEOL,
+  t_intrc: VINTR,
+  t_quitc: VQUIT,
+  t_startc: VSTART,
+  t_stopc: VSTOP,
+  t_eofc: VEOF,
+  t_brkc: VEOL,
 });
 
 export const LTCHARS = Object.freeze({
-  t_suspc: F.VSUSP,
-  t_dsuspc: F.VDSUSP,
-  t_rprntc: F.VREPRINT,
-  t_flushc: F.VDISCARD,
-  t_werasc: F.VWERASE,
-  t_lnextc: F.VLNEXT,
+  t_suspc: VSUSP,
+  t_dsuspc: VDSUSP,
+  t_rprntc: VREPRINT,
+  t_flushc: VDISCARD,
+  t_werasc: VWERASE,
+  t_lnextc: VLNEXT,
 });
 
 export type Tchars = Record<keyof typeof TCHARS, number>;
@@ -86,46 +143,46 @@ export type Ltchars = Record<keyof typeof LTCHARS, number>;
 type Link = readonly [bit: number, field: FlagField, bits: number, inverted?: boolean];
 
 const FLAG_LINKS: readonly Link[] = deepFreeze([
-  [SGTTY.TANDEM, "c_iflag", F.IXOFF],
-  [SGTTY.CBREAK, "c_lflag", F.ICANON, true],
-  [SGTTY.CBREAK, "c_oflag", F.ONOEOT, true],
-  [SGTTY.LCASE, "c_iflag", F.IUCLC],
-  [SGTTY.LCASE, "c_oflag", F.OLCUC],
-  [SGTTY.LCASE, "c_lflag", F.XCASE],
-  [SGTTY.ECHO, "c_lflag", F.ECHO],
-  [SGTTY.CRMOD, "c_iflag", F.ICRNL],
-  [SGTTY.CRMOD, "c_oflag", F.ONLCR],
-  [SGTTY.RAW, "c_lflag", F.RAWMODE],
-  [SGTTY.NL1, "c_oflag", F.NL1],
-  [SGTTY.NL2, "c_oflag", F.NL2],
-  [SGTTY.TAB1, "c_oflag", F.TAB1],
-  [SGTTY.TAB2, "c_oflag", F.TAB2],
-  [SGTTY.CR1, "c_oflag", F.CR1],
-  [SGTTY.CR2, "c_oflag", F.CR2],
-  [SGTTY.FF1, "c_oflag", F.FF1 | F.VT1],
-  [SGTTY.BS1, "c_oflag", F.BS1],
+  [SGTTY.TANDEM, "c_iflag", IXOFF],
+  [SGTTY.CBREAK, "c_lflag", ICANON, true],
+  [SGTTY.CBREAK, "c_oflag", ONOEOT, true],
+  [SGTTY.LCASE, "c_iflag", IUCLC],
+  [SGTTY.LCASE, "c_oflag", OLCUC],
+  [SGTTY.LCASE, "c_lflag", XCASE],
+  [SGTTY.ECHO, "c_lflag", ECHO],
+  [SGTTY.CRMOD, "c_iflag", ICRNL],
+  [SGTTY.CRMOD, "c_oflag", ONLCR],
+  [SGTTY.RAW, "c_lflag", RAWMODE],
+  [SGTTY.NL1, "c_oflag", NL1],
+  [SGTTY.NL2, "c_oflag", NL2],
+  [SGTTY.TAB1, "c_oflag", TAB1],
+  [SGTTY.TAB2, "c_oflag", TAB2],
+  [SGTTY.CR1, "c_oflag", CR1],
+  [SGTTY.CR2, "c_oflag", CR2],
+  [SGTTY.FF1, "c_oflag", FF1 | VT1],
+  [SGTTY.BS1, "c_oflag", BS1],
 ]);
 
 const LOCAL_LINKS: readonly Link[] = deepFreeze([
-  [SGTTY.LCRTBS, "c_lflag", F.ECHOBS],
-  [SGTTY.LPRTERA, "c_lflag", F.ECHOPRT],
-  [SGTTY.LCRTERA, "c_lflag", F.ECHOE],
-  [SGTTY.LTILDE, "c_oflag", F.OTILDE],
-  [SGTTY.LMDMBUF, "c_cflag", F.MDMBUF],
-  [SGTTY.LLITOUT, "c_oflag", F.OLITOUT],
-  [SGTTY.LTOSTOP, "c_lflag", F.TOSTOP],
-  [SGTTY.LFLUSHO, "c_lflag", F.FLUSHO],
-  [SGTTY.LNOHANG, "c_cflag", F.CNOHANG],
-  [SGTTY.LCRTKIL, "c_lflag", F.ECHOKE],
-  [SGTTY.LCTLECH, "c_lflag", F.ECHOCTL],
-  [SGTTY.LPENDIN, "c_lflag", F.PENDIN],
-  [SGTTY.LDECCTQ, "c_iflag", F.IXANY, true],
-  [SGTTY.LNOFLSH, "c_lflag", F.NOFLSH],
+  [SGTTY.LCRTBS, "c_lflag", ECHOBS],
+  [SGTTY.LPRTERA, "c_lflag", ECHOPRT],
+  [SGTTY.LCRTERA, "c_lflag", ECHOE],
+  [SGTTY.LTILDE, "c_oflag", OTILDE],
+  [SGTTY.LMDMBUF, "c_cflag", MDMBUF],
+  [SGTTY.LLITOUT, "c_oflag", OLITOUT],
+  [SGTTY.LTOSTOP, "c_lflag", TOSTOP],
+  [SGTTY.LFLUSHO, "c_lflag", FLUSHO],
+  [SGTTY.LNOHANG, "c_cflag", CNOHANG],
+  [SGTTY.LCRTKIL, "c_lflag", ECHOKE],
+  [SGTTY.LCTLECH, "c_lflag", ECHOCTL],
+  [SGTTY.LPENDIN, "c_lflag", PENDIN],
+  [SGTTY.LDECCTQ, "c_iflag", IXANY, true],
+  [SGTTY.LNOFLSH, "c_lflag", NOFLSH],
 ]);
 
 const EITHER_PARITY = SGTTY.EVENP | SGTTY.ODDP;
 /** Below this speed, three characters for each one erased take too long. */
-const SLOWEST_RUB_OUT = F.B1200;
+const SLOWEST_RUB_OUT = B1200;
 
 function readLinks(termios: Readonly<Termios>, links: readonly Link[]): number {
   let word = 0;
@@ -146,18 +203,18 @@ function writeLinks(termios: Termios, links: readonly Link[], word: number): voi
 }
 
 function readParity({ c_cflag, c_iflag }: Readonly<Termios>): number {
-  if (!(c_cflag & F.PARENB)) return 0;
-  if (c_cflag & F.PARODD) return SGTTY.ODDP;
-  return c_iflag & F.INPCK ? SGTTY.EVENP : EITHER_PARITY;
+  if (!(c_cflag & PARENB)) return 0;
+  if (c_cflag & PARODD) return SGTTY.ODDP;
+  return c_iflag & INPCK ? SGTTY.EVENP : EITHER_PARITY;
 }
 
 /** Both bits send even parity and check nothing; one discards the other kind; neither is 8N1. */
 function writeParity(termios: Termios, parity: number): void {
   if (parity === readParity(termios)) return;
-  termios.c_cflag &= ~(F.CSIZE | F.PARENB | F.PARODD);
-  termios.c_cflag |= parity === 0 ? F.CS8 : F.CS7 | F.PARENB;
-  setBits(termios, "c_cflag", F.PARODD, parity === SGTTY.ODDP);
-  setBits(termios, "c_iflag", F.INPCK | F.IGNPAR, parity !== 0 && parity !== EITHER_PARITY);
+  termios.c_cflag &= ~(CSIZE | PARENB | PARODD);
+  termios.c_cflag |= parity === 0 ? CS8 : CS7 | PARENB;
+  setBits(termios, "c_cflag", PARODD, parity === SGTTY.ODDP);
+  setBits(termios, "c_iflag", INPCK | IGNPAR, parity !== 0 && parity !== EITHER_PARITY);
 }
 
 export function toSgttyb(termios: Readonly<Termios>): Sgttyb {
@@ -165,20 +222,20 @@ export function toSgttyb(termios: Readonly<Termios>): Sgttyb {
   return {
     sg_ispeed: speed,
     sg_ospeed: speed,
-    sg_erase: termios.c_cc[F.VERASE],
-    sg_kill: termios.c_cc[F.VKILL],
+    sg_erase: termios.c_cc[VERASE],
+    sg_kill: termios.c_cc[VKILL],
     sg_flags: readLinks(termios, FLAG_LINKS) | readParity(termios),
   };
 }
 
 export function fromSgttyb(current: Readonly<Termios>, sgttyb: Readonly<Sgttyb>): Termios {
-  const termios = fromCharacters(current, { sg_erase: F.VERASE, sg_kill: F.VKILL }, sgttyb);
+  const termios = fromCharacters(current, { sg_erase: VERASE, sg_kill: VKILL }, sgttyb);
   const flags = checkInteger("sg_flags", sgttyb.sg_flags, 0, 0xffff);
   writeLinks(termios, FLAG_LINKS, flags);
   // CBREAK knows no MIN or TIME, so it must not inherit them from an earlier termios mode.
-  if (current.c_lflag & ~termios.c_lflag & F.ICANON) {
-    termios.c_cc[F.VMIN] = 1;
-    termios.c_cc[F.VTIME] = 0;
+  if (current.c_lflag & ~termios.c_lflag & ICANON) {
+    termios.c_cc[VMIN] = 1;
+    termios.c_cc[VTIME] = 0;
   }
   writeParity(termios, flags & EITHER_PARITY);
   applySpeedCodes(termios, sgttyb.sg_ispeed, sgttyb.sg_ospeed);
@@ -213,7 +270,7 @@ export function fromCharacters<Name extends string>(
   for (const name of Object.keys(layout) as Name[]) {
     const value = checkInteger(name, values[name], -1, 0xff);
     // The fields are C chars, in which 0xff is -1.
-    termios.c_cc[layout[name]] = value === 0xff ? F._POSIX_VDISABLE : value;
+    termios.c_cc[layout[name]] = value === 0xff ? _POSIX_VDISABLE : value;
   }
   return termios;
 }
@@ -226,10 +283,10 @@ export function applySgttyWord(termios: Termios, word: string): boolean {
     const bit = name === "even" ? SGTTY.EVENP : SGTTY.ODDP;
     writeParity(termios, on ? readParity(termios) | bit : readParity(termios) & ~bit);
   } else if (word === "ff0" || word === "ff1") {
-    setBits(termios, "c_oflag", F.FF1 | F.VT1, word === "ff1");
+    setBits(termios, "c_oflag", FF1 | VT1, word === "ff1");
   } else if (word === "crt") {
-    termios.c_lflag = (termios.c_lflag & ~F.ECHOPRT) | F.ECHOBS | F.ECHOCTL;
-    setBits(termios, "c_lflag", F.ECHOE | F.ECHOKE, termios.c_ospeed >= SLOWEST_RUB_OUT);
+    termios.c_lflag = (termios.c_lflag & ~ECHOPRT) | ECHOBS | ECHOCTL;
+    setBits(termios, "c_lflag", ECHOE | ECHOKE, termios.c_ospeed >= SLOWEST_RUB_OUT);
   } else {
     return false;
   }

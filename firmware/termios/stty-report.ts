@@ -1,4 +1,4 @@
-import { caretNotation, isControl, SPACE } from "./ascii.js";
+import { caretNotation, isControl, SPACE } from "../base/ascii.js";
 import { _POSIX_VDISABLE, NTTYDISC } from "./flags.js";
 import { CHARACTER_WORDS, CHOICES, FLAG_WORDS, LINE_WORDS } from "./stty-words.js";
 import type { SttyState } from "./stty.js";

@@ -1,13 +1,11 @@
 // `stty -g` in GNU's format: four flag words and 32 characters, in hexadecimal, with Linux's
 // values. What Linux lacks goes in bits and slots that it leaves empty.
-import { BS, DEL, visible } from "./ascii.js";
+import { BS, DEL, visible } from "../base/ascii.js";
 import type { Dialect } from "./dialect.js";
-import { SystemError } from "./errors.js";
-import * as Flags from "./flags.js";
+import { SystemError } from "../base/errors.js";
+import { _POSIX_VDISABLE, CRTSCTS, NCCS, NTTYDISC, VERASE2 } from "./flags.js";
 import { SPEED_CODES } from "./speed-codes.js";
 import { isCharacter, type Termios } from "./termios.js";
-
-const F = Flags;
 
 const SLOTS = 32;
 const LINE_SLOT = 20;
@@ -31,18 +29,18 @@ const EXTENDED_SPEEDS: readonly number[] = Object.freeze([
  * GNU's style it is neither saved nor cleared.
  */
 function hasUnsavedErase2({ c_cc }: Readonly<Termios>, dialect: Dialect): boolean {
-  return dialect.stty === "gnu" && (c_cc[F.VERASE2] === BS || c_cc[F.VERASE2] === DEL);
+  return dialect.stty === "gnu" && (c_cc[VERASE2] === BS || c_cc[VERASE2] === DEL);
 }
 
 export function savedForm(termios: Readonly<Termios>, dialect: Dialect): string {
   const slots = new Array<number>(SLOTS).fill(0);
   const nul = dialect.disablingValue === 0 ? 0 : SAVED_NUL;
-  for (let index = 0; index < F.NCCS; index++) {
+  for (let index = 0; index < NCCS; index++) {
     const value = termios.c_cc[index];
     slots[index] = value === 0 && isCharacter(index) ? nul : Math.max(value, 0);
   }
-  if (hasUnsavedErase2(termios, dialect)) slots[F.VERASE2] = 0;
-  slots[LINE_SLOT] = F.NTTYDISC - termios.c_line;
+  if (hasUnsavedErase2(termios, dialect)) slots[VERASE2] = 0;
+  slots[LINE_SLOT] = NTTYDISC - termios.c_line;
 
   const speed = termios.c_ospeed;
   const code = SPEED_CODES.includes(speed)
@@ -51,7 +49,7 @@ export function savedForm(termios: Readonly<Termios>, dialect: Dialect): string 
   if (code === CBAUDEX) slots[SPEED_SLOT] = speed;
 
   let cflag = termios.c_cflag | code;
-  if ((cflag & F.CRTSCTS) === F.CRTSCTS) cflag += LINUX_CRTSCTS - F.CRTSCTS;
+  if ((cflag & CRTSCTS) === CRTSCTS) cflag += LINUX_CRTSCTS - CRTSCTS;
   const fields = [termios.c_iflag, termios.c_oflag, cflag, termios.c_lflag, ...slots];
   return fields.map((field) => field.toString(16)).join(":");
 }
@@ -70,17 +68,17 @@ export function applySavedForm(termios: Termios, word: string, dialect: Dialect)
   const [iflag, oflag, cflag, lflag, ...slots] = fields.map((field) => parseInt(field, 16));
   if (cflag & CMSPAR) throw refusal("mark and space parity are not supported");
 
-  if (hasUnsavedErase2(termios, dialect)) slots[F.VERASE2] ||= termios.c_cc[F.VERASE2];
+  if (hasUnsavedErase2(termios, dialect)) slots[VERASE2] ||= termios.c_cc[VERASE2];
   termios.c_iflag = iflag;
   termios.c_oflag = oflag;
   termios.c_cflag = cflag & ~(CBAUD | CIBAUD | LINUX_CRTSCTS);
-  if (cflag & LINUX_CRTSCTS) termios.c_cflag |= F.CRTSCTS;
+  if (cflag & LINUX_CRTSCTS) termios.c_cflag |= CRTSCTS;
   termios.c_lflag = lflag;
-  termios.c_line = F.NTTYDISC - slots[LINE_SLOT];
-  for (let index = 0; index < F.NCCS; index++) {
+  termios.c_line = NTTYDISC - slots[LINE_SLOT];
+  for (let index = 0; index < NCCS; index++) {
     const value = slots[index];
     if (!isCharacter(index)) termios.c_cc[index] = value;
-    else termios.c_cc[index] = value === SAVED_NUL ? 0 : value || F._POSIX_VDISABLE;
+    else termios.c_cc[index] = value === SAVED_NUL ? 0 : value || _POSIX_VDISABLE;
   }
 
   const code = cflag & CBAUD;

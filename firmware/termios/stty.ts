@@ -1,16 +1,34 @@
-import { DEL, visible } from "./ascii.js";
+import { DEL, visible } from "../base/ascii.js";
 import type { Dialect } from "./dialect.js";
-import { checkInteger, SystemError } from "./errors.js";
-import * as Flags from "./flags.js";
-import { lookUp } from "./frozen.js";
+import { checkInteger, SystemError } from "../base/errors.js";
+import {
+  _POSIX_VDISABLE,
+  BRKINT,
+  CREAD,
+  ICRNL,
+  IGNBRK,
+  IGNPAR,
+  IMAXBEL,
+  INPCK,
+  ISTRIP,
+  IXON,
+  NCCS,
+  NTTYDISC,
+  PARMRK,
+} from "./flags.js";
+import { lookUp } from "../base/frozen.js";
 import { applySgttyWord } from "./sgtty.js";
 import { applySavedForm, isSavedForm } from "./stty-saved.js";
-import * as WordsModule from "./stty-words.js";
+import {
+  CHARACTER_WORDS,
+  CHOICES,
+  combinations,
+  FLAG_WORDS,
+  LINE_WORDS,
+  SYNONYMS,
+} from "./stty-words.js";
 import { cfmakeraw, copyTermios, FLAG_FIELDS, isCharacter, setBits } from "./termios.js";
 import type { Termios, Winsize } from "./termios.js";
-
-const F = Flags;
-const Words = WordsModule;
 
 /** All that stty words can change. */
 export interface SttyState {
@@ -20,16 +38,16 @@ export interface SttyState {
 
 const MAX_WORDS = 512;
 /** GNU's `sane` has no opinion on these. */
-const GNU_SANE_KEEPS = F.IGNPAR | F.PARMRK | F.INPCK | F.ISTRIP | F.IXON;
+const GNU_SANE_KEEPS = IGNPAR | PARMRK | INPCK | ISTRIP | IXON;
 
 export function splitWords(text: string): string[] {
   return text.split(/\s+/).filter((word) => word !== "");
 }
 
 export function initialState(dialect: Dialect): SttyState {
-  const c_cc = new Array<number>(F.NCCS).fill(F._POSIX_VDISABLE);
+  const c_cc = new Array<number>(NCCS).fill(_POSIX_VDISABLE);
   const flags = { c_iflag: 0, c_oflag: 0, c_cflag: 0, c_lflag: 0 };
-  const termios = { ...flags, c_line: F.NTTYDISC, c_cc, c_ispeed: 0, c_ospeed: 0 };
+  const termios = { ...flags, c_line: NTTYDISC, c_cc, c_ispeed: 0, c_ospeed: 0 };
   const winsize = { ws_row: 0, ws_col: 0, ws_xpixel: 0, ws_ypixel: 0 };
   return applyStty({ termios, winsize }, splitWords(dialect.initial), dialect);
 }
@@ -57,12 +75,12 @@ export function applyStty(from: SttyState, words: readonly string[], dialect: Di
 }
 
 function expand(word: string, dialect: Dialect): string | undefined {
-  for (const table of Words.combinations(dialect.stty)) {
+  for (const table of combinations(dialect.stty)) {
     const expansion = lookUp(table, word);
     if (expansion !== undefined) return expansion;
   }
   const negated = word.startsWith("-");
-  const synonym = lookUp(Words.SYNONYMS, negated ? word.slice(1) : word);
+  const synonym = lookUp(SYNONYMS, negated ? word.slice(1) : word);
   if (synonym === undefined || !negated) return synonym;
   return synonym.startsWith("-") ? synonym.slice(1) : `-${synonym}`;
 }
@@ -71,7 +89,7 @@ function applySimple({ termios }: SttyState, word: string, dialect: Dialect): bo
   if (dialect.stty === "sgtty" && applySgttyWord(termios, word)) return true;
   if (applyFlag(termios, word)) return true;
   if (/^\d{1,10}$/.test(word)) termios.c_ispeed = termios.c_ospeed = Number(word);
-  else if (Words.LINE_WORDS.includes(word)) termios.c_line = Words.LINE_WORDS.indexOf(word);
+  else if (LINE_WORDS.includes(word)) termios.c_line = LINE_WORDS.indexOf(word);
   else if (word === "sane") makeSane(termios, dialect);
   else if (word === "cooked" && dialect.stty === "bsd") undoRaw(termios, dialect);
   else if (isSavedForm(word)) applySavedForm(termios, word, dialect);
@@ -82,12 +100,12 @@ function applySimple({ termios }: SttyState, word: string, dialect: Dialect): bo
 function applyFlag(termios: Termios, word: string): boolean {
   const negated = word.startsWith("-");
   for (const field of FLAG_FIELDS) {
-    const bits = lookUp(Words.FLAG_WORDS[field], negated ? word.slice(1) : word);
+    const bits = lookUp(FLAG_WORDS[field], negated ? word.slice(1) : word);
     if (bits === undefined) continue;
     setBits(termios, field, bits, !negated);
     return true;
   }
-  for (const { field, mask, values } of Words.CHOICES) {
+  for (const { field, mask, values } of CHOICES) {
     const value = lookUp(values, word);
     if (value === undefined) continue;
     termios[field] = (termios[field] & ~mask) | value;
@@ -100,15 +118,15 @@ function applyFlag(termios: Termios, word: string): boolean {
 function makeSane(termios: Termios, dialect: Dialect): void {
   const { c_iflag, c_cflag, c_ispeed, c_ospeed } = termios;
   Object.assign(termios, initialState(dialect).termios, { c_cflag, c_ispeed, c_ospeed });
-  termios.c_cflag |= F.CREAD;
+  termios.c_cflag |= CREAD;
   if (dialect.stty !== "gnu") return;
-  termios.c_iflag = F.BRKINT | F.ICRNL | F.IMAXBEL | (c_iflag & GNU_SANE_KEEPS);
+  termios.c_iflag = BRKINT | ICRNL | IMAXBEL | (c_iflag & GNU_SANE_KEEPS);
 }
 
 /** What `raw` turns off goes back to how the dialect starts. Characters, delays and the frame stay. */
 function undoRaw(termios: Termios, dialect: Dialect): void {
   const usual = initialState(dialect).termios;
-  const cooked = copyTermios({ ...usual, c_iflag: ~F.IGNBRK, c_oflag: ~0, c_lflag: ~0 });
+  const cooked = copyTermios({ ...usual, c_iflag: ~IGNBRK, c_oflag: ~0, c_lflag: ~0 });
   const raw = copyTermios(cooked);
   cfmakeraw(raw);
   for (const field of ["c_iflag", "c_oflag", "c_lflag"] as const) {
@@ -142,7 +160,7 @@ class Values {
 function applyValued(state: SttyState, word: string, values: Values, dialect: Dialect): boolean {
   const { termios, winsize } = state;
   const gnu = dialect.stty === "gnu";
-  const index = lookUp(Words.CHARACTER_WORDS, word);
+  const index = lookUp(CHARACTER_WORDS, word);
   if (index !== undefined) {
     termios.c_cc[index] = isCharacter(index) ? values.character() : values.count(0xff);
   } else if (word === "speed" || word === "ispeed" || word === "ospeed") {
@@ -153,7 +171,7 @@ function applyValued(state: SttyState, word: string, values: Values, dialect: Di
   } else if (word === "rows") winsize.ws_row = values.count(0xffff);
   else if (word === "cols") winsize.ws_col = values.count(0xffff);
   // Of Linux's line disciplines there is only number 0, the terminal's.
-  else if (word === "line" && gnu) termios.c_line = F.NTTYDISC + values.count(0);
+  else if (word === "line" && gnu) termios.c_line = NTTYDISC + values.count(0);
   else return false;
   return true;
 }
@@ -165,7 +183,7 @@ function parseNumber(text: string): number {
 }
 
 function parseCharacter(name: string, text: string): number {
-  if (["", "^-", "undef", "<undef>"].includes(text)) return F._POSIX_VDISABLE;
+  if (["", "^-", "undef", "<undef>"].includes(text)) return _POSIX_VDISABLE;
   const meta = text.length > 2 && text.startsWith("M-") ? 0x80 : 0;
   const key = meta ? text.slice(2) : text;
   let value = key.length === 1 ? key.charCodeAt(0) : parseNumber(key);

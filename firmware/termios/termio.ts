@@ -1,11 +1,32 @@
 // SunOS's termios and termio structures, as views of a Termios. Flags have the values that they
 // have everywhere else, except for the few below.
-import { checkInteger, checkStructure, SystemError } from "./errors.js";
-import * as Flags from "./flags.js";
+import { checkInteger, checkStructure, SystemError } from "../base/errors.js";
+import {
+  _POSIX_VDISABLE,
+  CCTS_OFLOW,
+  CRTSCTS,
+  FLUSHO,
+  ICANON,
+  VDISCARD,
+  VEOF,
+  VEOL,
+  VEOL2,
+  VERASE,
+  VINTR,
+  VKILL,
+  VLNEXT,
+  VMIN,
+  VQUIT,
+  VREPRINT,
+  VSTART,
+  VSTOP,
+  VSUSP,
+  VSWTCH,
+  VTIME,
+  VWERASE,
+} from "./flags.js";
 import { applySpeedCodes, speedCode } from "./speed-codes.js";
 import { copyTermios, FLAG_FIELDS, isCharacter, setBits, type Termios } from "./termios.js";
-
-const F = Flags;
 
 export interface SunTermios {
   c_iflag: number;
@@ -56,11 +77,11 @@ const SHARED_BITS = Object.freeze({
 
 /** Which of our characters each place holds; undefined for places that hold nothing. */
 function places(lflag: number, structure: SunStructure): (number | undefined)[] {
-  const [fifth, sixth] = lflag & F.ICANON ? [F.VEOF, F.VEOL] : [F.VMIN, F.VTIME];
-  const first = [F.VINTR, F.VQUIT, F.VERASE, F.VKILL, fifth, sixth, F.VEOL2];
+  const [fifth, sixth] = lflag & ICANON ? [VEOF, VEOL] : [VMIN, VTIME];
+  const first = [VINTR, VQUIT, VERASE, VKILL, fifth, sixth, VEOL2];
   if (structure === "termio") return [...first, undefined];
-  const extensions = [F.VREPRINT, F.VDISCARD, F.VWERASE, F.VLNEXT];
-  return [...first, F.VSWTCH, F.VSTART, F.VSTOP, F.VSUSP, undefined, ...extensions, undefined];
+  const extensions = [VREPRINT, VDISCARD, VWERASE, VLNEXT];
+  return [...first, VSWTCH, VSTART, VSTOP, VSUSP, undefined, ...extensions, undefined];
 }
 
 export function toSun(termios: Readonly<Termios>, structure: SunStructure): SunTermios {
@@ -74,8 +95,8 @@ export function toSun(termios: Readonly<Termios>, structure: SunStructure): SunT
       index === undefined ? 0 : Math.max(termios.c_cc[index], 0),
     ),
   };
-  if (termios.c_lflag & F.FLUSHO) sun.c_lflag |= SUNOS.FLUSHO;
-  if (structure === "termios" && termios.c_cflag & F.CCTS_OFLOW) sun.c_cflag += SUNOS.CRTSCTS;
+  if (termios.c_lflag & FLUSHO) sun.c_lflag |= SUNOS.FLUSHO;
+  if (structure === "termios" && termios.c_cflag & CCTS_OFLOW) sun.c_cflag += SUNOS.CRTSCTS;
   return sun;
 }
 
@@ -96,15 +117,15 @@ export function fromSun(
     else checkInteger(field, sun[field], 0, 0xffff);
     termios[field] = (termios[field] & ~SHARED_BITS[field]) | (sun[field] & SHARED_BITS[field]);
   }
-  setBits(termios, "c_lflag", F.FLUSHO, (sun.c_lflag & SUNOS.FLUSHO) !== 0);
+  setBits(termios, "c_lflag", FLUSHO, (sun.c_lflag & SUNOS.FLUSHO) !== 0);
   const wantsFlow = (sun.c_cflag & SUNOS.CRTSCTS) !== 0;
-  if (structure === "termios" && wantsFlow !== Boolean(current.c_cflag & F.CCTS_OFLOW)) {
-    setBits(termios, "c_cflag", F.CRTSCTS, wantsFlow);
+  if (structure === "termios" && wantsFlow !== Boolean(current.c_cflag & CCTS_OFLOW)) {
+    setBits(termios, "c_cflag", CRTSCTS, wantsFlow);
   }
   indexes.forEach((index, place) => {
     if (index === undefined) return;
     const value = checkInteger(`c_cc[${place}]`, sun.c_cc[place], 0, 0xff);
-    termios.c_cc[index] = value === 0 && isCharacter(index) ? F._POSIX_VDISABLE : value;
+    termios.c_cc[index] = value === 0 && isCharacter(index) ? _POSIX_VDISABLE : value;
   });
   applySpeedCodes(
     termios,

@@ -1,9 +1,36 @@
 import { MAX_BAUD, MIN_BAUD, type FrameFormat } from "../../hal/serial-port.js";
 import type { Dialect } from "./dialect.js";
-import { checkInteger, checkStructure, SystemError } from "./errors.js";
-import * as Flags from "./flags.js";
-
-const F = Flags;
+import { checkInteger, checkStructure, SystemError } from "../base/errors.js";
+import {
+  _POSIX_VDISABLE,
+  B0,
+  CREAD,
+  CS6,
+  CS8,
+  CSIZE,
+  CSTOPB,
+  ECHO,
+  ECHOE,
+  ECHOK,
+  ECHONL,
+  ICANON,
+  IEXTEN,
+  IGNBRK,
+  ISIG,
+  IUTF8,
+  NCCS,
+  NOFLSH,
+  NTTYDISC,
+  OPOST,
+  OTTYDISC,
+  PARENB,
+  PARODD,
+  PENDIN,
+  TOSTOP,
+  VMIN,
+  VTIME,
+  XCASE,
+} from "./flags.js";
 
 export interface Termios {
   c_iflag: number;
@@ -51,11 +78,11 @@ export function setBits(termios: Termios, field: FlagField, bits: number, on: bo
 
 /** Whether a place in c_cc holds a character rather than a count. */
 export function isCharacter(index: number): boolean {
-  return index !== F.VMIN && index !== F.VTIME;
+  return index !== VMIN && index !== VTIME;
 }
 
 function isPossibleSpeed(speed: number): boolean {
-  return speed === F.B0 || (Number.isInteger(speed) && speed >= MIN_BAUD && speed <= MAX_BAUD);
+  return speed === B0 || (Number.isInteger(speed) && speed >= MIN_BAUD && speed <= MAX_BAUD);
 }
 
 function checkSpeed(speed: number): number {
@@ -81,7 +108,7 @@ export function acceptTermios(
     throw new SystemError("EINVAL", "the input and output speeds must be the same");
   }
   termios.c_cc = termios.c_cc.map((value, index) =>
-    value === dialect.disablingValue && isCharacter(index) ? F._POSIX_VDISABLE : value,
+    value === dialect.disablingValue && isCharacter(index) ? _POSIX_VDISABLE : value,
   );
   return termios;
 }
@@ -92,28 +119,28 @@ function checkFields(termios: Readonly<Termios>): void {
     if (unknown)
       throw new SystemError("EINVAL", `${field} has unknown bits 0x${unknown.toString(16)}`);
   }
-  checkInteger("c_line", termios.c_line, F.OTTYDISC, F.NTTYDISC);
-  if (!Array.isArray(termios.c_cc) || termios.c_cc.length !== F.NCCS) {
-    throw new SystemError("EINVAL", `c_cc must be an array of ${F.NCCS} numbers`);
+  checkInteger("c_line", termios.c_line, OTTYDISC, NTTYDISC);
+  if (!Array.isArray(termios.c_cc) || termios.c_cc.length !== NCCS) {
+    throw new SystemError("EINVAL", `c_cc must be an array of ${NCCS} numbers`);
   }
-  for (let index = 0; index < F.NCCS; index++) {
-    const least = isCharacter(index) ? F._POSIX_VDISABLE : 0;
+  for (let index = 0; index < NCCS; index++) {
+    const least = isCharacter(index) ? _POSIX_VDISABLE : 0;
     checkInteger(`c_cc[${index}]`, termios.c_cc[index], least, 0xff);
   }
 }
 
 /** A UART has one divider for both directions. */
 function hasSplitSpeed({ c_ispeed, c_ospeed }: Readonly<Termios>): boolean {
-  return c_ispeed !== 0 && c_ospeed !== F.B0 && c_ispeed !== c_ospeed;
+  return c_ispeed !== 0 && c_ospeed !== B0 && c_ispeed !== c_ospeed;
 }
 
 export function frameFormat({ c_cflag, c_ospeed }: Readonly<Termios>): FrameFormat {
-  const parity = c_cflag & F.PARODD ? "odd" : "even";
+  const parity = c_cflag & PARODD ? "odd" : "even";
   return {
     baud: c_ospeed,
-    dataBits: 5 + (c_cflag & F.CSIZE) / F.CS6,
-    parity: c_cflag & F.PARENB ? parity : "none",
-    stopBits: c_cflag & F.CSTOPB ? 2 : 1,
+    dataBits: 5 + (c_cflag & CSIZE) / CS6,
+    parity: c_cflag & PARENB ? parity : "none",
+    stopBits: c_cflag & CSTOPB ? 2 : 1,
   };
 }
 
@@ -139,11 +166,11 @@ export function cfsetspeed(termios: Termios, speed: number): void {
 
 /** Eight-bit bytes, unchanged in both directions, read as they come. */
 export function cfmakeraw(termios: Termios): void {
-  termios.c_iflag = (termios.c_iflag & F.IUTF8) | F.IGNBRK;
-  termios.c_oflag &= ~F.OPOST;
-  termios.c_lflag &= ~(F.ECHO | F.ECHOE | F.ECHOK | F.ECHONL | F.ICANON | F.ISIG | F.IEXTEN);
-  termios.c_lflag &= ~(F.NOFLSH | F.TOSTOP | F.PENDIN | F.XCASE);
-  termios.c_cflag = (termios.c_cflag & ~F.PARENB) | F.CS8 | F.CREAD;
-  termios.c_cc[F.VMIN] = 1;
-  termios.c_cc[F.VTIME] = 0;
+  termios.c_iflag = (termios.c_iflag & IUTF8) | IGNBRK;
+  termios.c_oflag &= ~OPOST;
+  termios.c_lflag &= ~(ECHO | ECHOE | ECHOK | ECHONL | ICANON | ISIG | IEXTEN);
+  termios.c_lflag &= ~(NOFLSH | TOSTOP | PENDIN | XCASE);
+  termios.c_cflag = (termios.c_cflag & ~PARENB) | CS8 | CREAD;
+  termios.c_cc[VMIN] = 1;
+  termios.c_cc[VTIME] = 0;
 }

@@ -8,8 +8,26 @@ import { WaitQueue } from "../jobs/call.js";
 import type { Signal } from "../jobs/signals.js";
 import type { Dialect } from "../termios/dialect.js";
 import { effectiveSettings } from "../termios/effective.js";
-import { checkInteger } from "../termios/errors.js";
-import * as Flags from "../termios/flags.js";
+import { checkInteger } from "../base/errors.js";
+import {
+  B0,
+  CCTS_OFLOW,
+  CLOCAL,
+  CNO_RTSDTR,
+  CNOHANG,
+  CREAD,
+  CRTS_IFLOW,
+  FLUSHO,
+  ICANON,
+  IXOFF,
+  MDMBUF,
+  NOKERNINFO,
+  PENDIN,
+  RAWMODE,
+  VMIN,
+  VSTART,
+  VSTOP,
+} from "../termios/flags.js";
 import type { SttyState } from "../termios/stty.js";
 import { acceptTermios, copyTermios, frameFormat } from "../termios/termios.js";
 import type { Termios, Winsize } from "../termios/termios.js";
@@ -18,8 +36,6 @@ import { OpenFiles } from "./open-files.js";
 import type { Read } from "./read.js";
 import { Receiver } from "./receiver.js";
 import { Transmitter } from "./transmitter.js";
-
-const F = Flags;
 
 export interface DeviceOptions extends QueueSizes {
   readonly port: SerialPort;
@@ -119,7 +135,7 @@ export class Device implements DisciplineDevice {
     const { c_cflag } = this.effective;
     const hadCarrier = this.carrier;
     this.carrier = (this.port.getLines() & TIOCM_CD) !== 0;
-    const ignored = this.softCarrier || c_cflag & (F.CLOCAL | F.MDMBUF | F.CNOHANG);
+    const ignored = this.softCarrier || c_cflag & (CLOCAL | MDMBUF | CNOHANG);
     this.files.tellWatchers(changed, NO_FAULT);
     // A change that began or ended low was a drop, even if the carrier is back by now.
     if (changed & TIOCM_CD && (hadCarrier || !this.carrier) && !ignored) this.hangUp();
@@ -130,12 +146,12 @@ export class Device implements DisciplineDevice {
   update(): void {
     if (this.closed) return;
     const { c_cflag } = this.effective;
-    this.acceptsInput = (c_cflag & F.CREAD) !== 0 && this.files.anyConnected();
+    this.acceptsInput = (c_cflag & CREAD) !== 0 && this.files.anyConnected();
     this.transmitter.waitsForCarrier =
-      (c_cflag & F.MDMBUF) !== 0 && !this.carrier && !this.softCarrier;
+      (c_cflag & MDMBUF) !== 0 && !this.carrier && !this.softCarrier;
     const { input, flow } = this.discipline;
     const isUntouched = input.isTransparent && !flow.awaitsInput && !this.files.wantSigio;
-    this.receiver.mayBypass = this.acceptsInput && isUntouched && this.effective.c_cc[F.VMIN] <= 1;
+    this.receiver.mayBypass = this.acceptsInput && isUntouched && this.effective.c_cc[VMIN] <= 1;
     this.onWritable();
     this.readers.wake();
     this.writers.wake();
@@ -143,7 +159,7 @@ export class Device implements DisciplineDevice {
   }
 
   signal(signal: KeySignal): void {
-    if (signal === "SIGINFO" && !(this.effective.c_lflag & F.NOKERNINFO)) {
+    if (signal === "SIGINFO" && !(this.effective.c_lflag & NOKERNINFO)) {
       this.discipline.announce(this.jobs.statusLine());
     }
     const { signals } = this;
@@ -167,12 +183,12 @@ export class Device implements DisciplineDevice {
   }
 
   isConnected(): boolean {
-    return this.carrier || this.softCarrier || (this.effective.c_cflag & F.CLOCAL) !== 0;
+    return this.carrier || this.softCarrier || (this.effective.c_cflag & CLOCAL) !== 0;
   }
 
   getAttributes(): Termios {
     const termios = copyTermios(this.settings);
-    termios.c_lflag = (termios.c_lflag & ~(F.FLUSHO | F.PENDIN)) | this.discipline.stateFlags();
+    termios.c_lflag = (termios.c_lflag & ~(FLUSHO | PENDIN)) | this.discipline.stateFlags();
     return termios;
   }
 
@@ -186,22 +202,22 @@ export class Device implements DisciplineDevice {
     const settings = (this.settings = this.accept(wanted));
     const effective = (this.effective = effectiveSettings(settings));
     const { c_cc, c_cflag, c_iflag } = effective;
-    const sendsFlow = c_iflag & F.IXOFF && c_cc[F.VSTOP] >= 0 && c_cc[F.VSTART] >= 0;
+    const sendsFlow = c_iflag & IXOFF && c_cc[VSTOP] >= 0 && c_cc[VSTART] >= 0;
 
-    this.retypesAtRead = (effective.c_lflag & F.PENDIN) !== 0;
-    this.readsWait = !this.retypesAtRead && (effective.c_lflag & F.ICANON || c_cc[F.VMIN]) > 0;
-    if (settings.c_ospeed !== F.B0) port.setFormat(frameFormat(effective));
+    this.retypesAtRead = (effective.c_lflag & PENDIN) !== 0;
+    this.readsWait = !this.retypesAtRead && (effective.c_lflag & ICANON || c_cc[VMIN]) > 0;
+    if (settings.c_ospeed !== B0) port.setFormat(frameFormat(effective));
     port.setFlowControl({
-      cts: (c_cflag & F.CCTS_OFLOW) !== 0,
-      rts: (c_cflag & F.CRTS_IFLOW) !== 0,
-      stop: sendsFlow ? c_cc[F.VSTOP] : -1,
-      start: sendsFlow ? c_cc[F.VSTART] : -1,
+      cts: (c_cflag & CCTS_OFLOW) !== 0,
+      rts: (c_cflag & CRTS_IFLOW) !== 0,
+      stop: sendsFlow ? c_cc[VSTOP] : -1,
+      start: sendsFlow ? c_cc[VSTART] : -1,
     });
-    if (settings.c_ospeed === F.B0) port.setLines(OUTPUT_LINES, 0);
-    else if (before.c_ospeed === F.B0 && this.files.anyConnected()) this.raiseLines();
+    if (settings.c_ospeed === B0) port.setLines(OUTPUT_LINES, 0);
+    else if (before.c_ospeed === B0 && this.files.anyConnected()) this.raiseLines();
 
     // 4.3BSD cannot carry pending input from one discipline to another, or into or out of RAW.
-    if (before.c_line !== settings.c_line || (before.c_lflag ^ settings.c_lflag) & F.RAWMODE) {
+    if (before.c_line !== settings.c_line || (before.c_lflag ^ settings.c_lflag) & RAWMODE) {
       this.discipline.input.flush();
     }
     this.discipline.configure(effective);
@@ -220,7 +236,7 @@ export class Device implements DisciplineDevice {
   }
 
   raiseLines(): void {
-    if (this.settings.c_cflag & F.CNO_RTSDTR || this.settings.c_ospeed === F.B0) return;
+    if (this.settings.c_cflag & CNO_RTSDTR || this.settings.c_ospeed === B0) return;
     this.port.setLines(OUTPUT_LINES, OUTPUT_LINES);
   }
 

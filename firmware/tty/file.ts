@@ -1,10 +1,10 @@
 import { BLOCKED, ProcessEnded, remove, waitFor } from "../jobs/call.js";
 import type { Resource } from "../jobs/process.js";
-import { visible } from "../termios/ascii.js";
+import { visible } from "../base/ascii.js";
 import type { DialectName } from "../termios/dialect.js";
-import { SystemError } from "../termios/errors.js";
-import * as Flags from "../termios/flags.js";
-import { lookUp } from "../termios/frozen.js";
+import { SystemError } from "../base/errors.js";
+import { _POSIX_VDISABLE, TCSADRAIN } from "../termios/flags.js";
+import { lookUp } from "../base/frozen.js";
 import { applyStty, splitWords } from "../termios/stty.js";
 import type { Termios, Winsize } from "../termios/termios.js";
 import type { Device } from "./device.js";
@@ -13,10 +13,8 @@ import { TIMED_BREAK, type Request } from "./ioctls.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
 import { LineReader } from "./read-line.js";
 import { Read } from "./read.js";
-import { encodeText } from "./text.js";
+import { encodeText } from "../base/text.js";
 import { Write } from "./write.js";
-
-const F = Flags;
 
 type Arguments<Argument> = undefined extends Argument
   ? [argument?: Argument]
@@ -132,7 +130,7 @@ export class TtyFile {
   }
 
   /** Applies stty(1) words: all of them, or none. */
-  async stty(words: string | readonly string[], when = F.TCSADRAIN): Promise<void> {
+  async stty(words: string | readonly string[], when = TCSADRAIN): Promise<void> {
     const list = typeof words === "string" ? splitWords(words) : words;
     const before = { termios: this.tcgetattr(), winsize: this.tcgetwinsize() };
     const { termios, winsize } = applyStty(before, list, this.device.dialect);
@@ -186,7 +184,7 @@ export class TtyFile {
     const limits = {
       _PC_MAX_CANON: maxCanon,
       _PC_MAX_INPUT: maxInput,
-      _PC_VDISABLE: F._POSIX_VDISABLE,
+      _PC_VDISABLE: _POSIX_VDISABLE,
     };
     const limit = lookUp(limits, name);
     if (limit === undefined) throw new SystemError("EINVAL", `unknown limit "${visible(name)}"`);

@@ -1,15 +1,39 @@
 import { OUTPUT_LINES, TIOCM_DTR } from "../../hal/modem-lines.js";
 import type { Process } from "../jobs/process.js";
-import { checkInteger, checkStructure, SystemError } from "../termios/errors.js";
-import * as Flags from "../termios/flags.js";
-import { deepFreeze } from "../termios/frozen.js";
-import * as SgttyModule from "../termios/sgtty.js";
+import { checkInteger, checkStructure, SystemError } from "../base/errors.js";
+import {
+  _POSIX_VDISABLE,
+  HUPCL,
+  TCIFLUSH,
+  TCIOFF,
+  TCIOFLUSH,
+  TCION,
+  TCOFLUSH,
+  TCOOFF,
+  TCOON,
+  TCSADRAIN,
+  TCSAFLUSH,
+  TCSANOW,
+  VSTART,
+  VSTOP,
+} from "../termios/flags.js";
+import { deepFreeze } from "../base/frozen.js";
+import {
+  fromCharacters,
+  fromLocalMode,
+  fromSgttyb,
+  LTCHARS,
+  SGTTY,
+  TCHARS,
+  toCharacters,
+  toLocalMode,
+  toSgttyb,
+  type Ltchars,
+  type Tchars,
+} from "../termios/sgtty.js";
 import { fromSun, toSun, type SunStructure, type SunTermios } from "../termios/termio.js";
 import type { Termios, Winsize } from "../termios/termios.js";
 import type { Device } from "./device.js";
-
-const F = Flags;
-const Sgtty = SgttyModule;
 
 export interface Request<Argument, Result> {
   /** Whether a background process gets SIGTTOU. "strict": only where the dialect guards them all. */
@@ -47,10 +71,10 @@ function setter<Argument = void>(
   const when = givenWhen;
   return {
     guard: "always",
-    drains: when !== F.TCSANOW,
+    drains: when !== TCSANOW,
     check: (device, argument) => device.accept(translate(device.getAttributes(), argument)),
     run(device, argument) {
-      if (when === F.TCSAFLUSH) device.receiver.flush();
+      if (when === TCSAFLUSH) device.receiver.flush();
       device.setAttributes(translate(device.getAttributes(), argument));
     },
   };
@@ -66,9 +90,9 @@ function sunSetter(when: number, givenStructure: SunStructure): Request<SunTermi
 }
 
 function localModeSetter(combine: (old: number, bits: number) => number): Request<number, void> {
-  return setter(F.TCSANOW, (current, bits: number) => {
+  return setter(TCSANOW, (current, bits: number) => {
     checkInteger("the local mode word", bits, 0, 0xffff);
-    return Sgtty.fromLocalMode(current, combine(Sgtty.toLocalMode(current), bits));
+    return fromLocalMode(current, combine(toLocalMode(current), bits));
   });
 }
 
@@ -77,14 +101,14 @@ function lineMask(bits: number): number {
 }
 
 function flow(device: Device, action: number): void {
-  checkInteger("the flow action", action, F.TCOOFF, F.TCION);
-  if (action === F.TCOOFF || action === F.TCOON) {
-    device.discipline.flow.setSuspended(action === F.TCOOFF);
+  checkInteger("the flow action", action, TCOOFF, TCION);
+  if (action === TCOOFF || action === TCOON) {
+    device.discipline.flow.setSuspended(action === TCOOFF);
     device.update();
     return;
   }
-  const byte = device.effective.c_cc[action === F.TCIOFF ? F.VSTOP : F.VSTART];
-  if (byte !== F._POSIX_VDISABLE) device.port.writeUrgent(byte);
+  const byte = device.effective.c_cc[action === TCIOFF ? VSTOP : VSTART];
+  if (byte !== _POSIX_VDISABLE) device.port.writeUrgent(byte);
 }
 
 function simulateInput(device: Device, byte: number, process: Process | undefined): void {
@@ -112,9 +136,9 @@ export const TIMED_BREAK: Request<number, void> = deepFreeze({
 export const IOCTLS = deepFreeze({
   // termios
   TIOCGETA: query((device) => device.getAttributes()),
-  TIOCSETA: termiosSetter(F.TCSANOW),
-  TIOCSETAW: termiosSetter(F.TCSADRAIN),
-  TIOCSETAF: termiosSetter(F.TCSAFLUSH),
+  TIOCSETA: termiosSetter(TCSANOW),
+  TIOCSETAW: termiosSetter(TCSADRAIN),
+  TIOCSETAF: termiosSetter(TCSAFLUSH),
   TIOCGWINSZ: query((device): Winsize => ({ ...device.winsize })),
   TIOCSWINSZ: change((device, winsize: Winsize) =>
     device.setWinsize(checkStructure("winsize", winsize)),
@@ -125,16 +149,16 @@ export const IOCTLS = deepFreeze({
   TIOCOUTQ: query((device) => device.transmitter.unsent()),
   TIOCDRAIN: { ...change(() => undefined), drains: true },
   TCFLSH: change((device, queue: number) => {
-    checkInteger("the queue to flush", queue, F.TCIFLUSH, F.TCIOFLUSH);
-    device.flush(queue !== F.TCOFLUSH, queue !== F.TCIFLUSH);
+    checkInteger("the queue to flush", queue, TCIFLUSH, TCIOFLUSH);
+    device.flush(queue !== TCOFLUSH, queue !== TCIFLUSH);
   }),
   TIOCFLUSH: change((device, bits: number) => {
     const chosen = checkInteger("the queues to flush", bits, 0, 3) || 3;
-    device.flush((chosen & Sgtty.SGTTY.FREAD) !== 0, (chosen & Sgtty.SGTTY.FWRITE) !== 0);
+    device.flush((chosen & SGTTY.FREAD) !== 0, (chosen & SGTTY.FWRITE) !== 0);
   }),
   TCXONC: change(flow),
-  TIOCSTOP: change((device) => flow(device, F.TCOOFF)),
-  TIOCSTART: change((device) => flow(device, F.TCOON)),
+  TIOCSTOP: change((device) => flow(device, TCOOFF)),
+  TIOCSTART: change((device) => flow(device, TCOON)),
   TIOCSTI: change(simulateInput),
 
   // The line
@@ -174,37 +198,29 @@ export const IOCTLS = deepFreeze({
 
   // SunOS's termios and termio
   TCGETS: query((device) => toSun(device.getAttributes(), "termios")),
-  TCSETS: sunSetter(F.TCSANOW, "termios"),
-  TCSETSW: sunSetter(F.TCSADRAIN, "termios"),
-  TCSETSF: sunSetter(F.TCSAFLUSH, "termios"),
+  TCSETS: sunSetter(TCSANOW, "termios"),
+  TCSETSW: sunSetter(TCSADRAIN, "termios"),
+  TCSETSF: sunSetter(TCSAFLUSH, "termios"),
   TCGETA: query((device) => toSun(device.getAttributes(), "termio")),
-  TCSETA: sunSetter(F.TCSANOW, "termio"),
-  TCSETAW: sunSetter(F.TCSADRAIN, "termio"),
-  TCSETAF: sunSetter(F.TCSAFLUSH, "termio"),
+  TCSETA: sunSetter(TCSANOW, "termio"),
+  TCSETAW: sunSetter(TCSADRAIN, "termio"),
+  TCSETAF: sunSetter(TCSAFLUSH, "termio"),
 
   // 4.3BSD's sgtty
-  TIOCGETP: query((device) => Sgtty.toSgttyb(device.getAttributes())),
-  TIOCSETP: setter(F.TCSAFLUSH, Sgtty.fromSgttyb),
-  TIOCSETN: setter(F.TCSANOW, Sgtty.fromSgttyb),
-  TIOCGETC: query((device): SgttyModule.Tchars =>
-    Sgtty.toCharacters(device.getAttributes(), Sgtty.TCHARS),
-  ),
-  TIOCSETC: setter(F.TCSANOW, (current, values: SgttyModule.Tchars) =>
-    Sgtty.fromCharacters(current, Sgtty.TCHARS, values),
-  ),
-  TIOCGLTC: query((device): SgttyModule.Ltchars =>
-    Sgtty.toCharacters(device.getAttributes(), Sgtty.LTCHARS),
-  ),
-  TIOCSLTC: setter(F.TCSANOW, (current, values: SgttyModule.Ltchars) =>
-    Sgtty.fromCharacters(current, Sgtty.LTCHARS, values),
-  ),
-  TIOCLGET: query((device) => Sgtty.toLocalMode(device.getAttributes())),
+  TIOCGETP: query((device) => toSgttyb(device.getAttributes())),
+  TIOCSETP: setter(TCSAFLUSH, fromSgttyb),
+  TIOCSETN: setter(TCSANOW, fromSgttyb),
+  TIOCGETC: query((device): Tchars => toCharacters(device.getAttributes(), TCHARS)),
+  TIOCSETC: setter(TCSANOW, (current, values: Tchars) => fromCharacters(current, TCHARS, values)),
+  TIOCGLTC: query((device): Ltchars => toCharacters(device.getAttributes(), LTCHARS)),
+  TIOCSLTC: setter(TCSANOW, (current, values: Ltchars) => fromCharacters(current, LTCHARS, values)),
+  TIOCLGET: query((device) => toLocalMode(device.getAttributes())),
   TIOCLSET: localModeSetter((_, bits) => bits),
   TIOCLBIS: localModeSetter((old, bits) => old | bits),
   TIOCLBIC: localModeSetter((old, bits) => old & ~bits),
   TIOCGETD: query((device) => device.getAttributes().c_line),
-  TIOCSETD: setter(F.TCSANOW, (current, c_line: number) => ({ ...current, c_line })),
-  TIOCHPCL: setter(F.TCSANOW, (current) => ({ ...current, c_cflag: current.c_cflag | F.HUPCL })),
+  TIOCSETD: setter(TCSANOW, (current, c_line: number) => ({ ...current, c_line })),
+  TIOCHPCL: setter(TCSANOW, (current) => ({ ...current, c_cflag: current.c_cflag | HUPCL })),
 });
 
 export type IoctlName = keyof typeof IOCTLS;

@@ -1,7 +1,7 @@
 import { MAX_PID, type ProcessTable } from "../jobs/process-table.js";
 import type { Process, Session } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
-import { checkInteger, SystemError } from "../termios/errors.js";
+import { checkInteger, SystemError } from "../base/errors.js";
 import { OTTYDISC } from "../termios/flags.js";
 import type { Device } from "./device.js";
 

@@ -2,11 +2,9 @@ import type { Timer } from "../../hal/clock.js";
 import { OUTPUT_LINES } from "../../hal/modem-lines.js";
 import { BLOCKED, remove, waitFor } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
-import { SystemError } from "../termios/errors.js";
-import * as Flags from "../termios/flags.js";
+import { SystemError } from "../base/errors.js";
+import { HUPCL, O_ASYNC, O_NOCTTY, O_NONBLOCK } from "../termios/flags.js";
 import type { Device } from "./device.js";
-
-const F = Flags;
 
 /** Modem lines have changed, or a fault of this kind has arrived. The other of the two is zero. */
 export interface LineEvent {
@@ -55,7 +53,7 @@ export class OpenFiles {
     make: (entry: OpenFile) => File,
   ): Promise<File> {
     const { device } = this;
-    const waits = !(flags & F.O_NONBLOCK);
+    const waits = !(flags & O_NONBLOCK);
     this.opening++;
     const opened = waitFor(device.others, process, () => {
       if (this.gone) throw new SystemError("ENXIO", "the terminal has been closed");
@@ -63,7 +61,7 @@ export class OpenFiles {
       if (this.draining && waits) return BLOCKED;
       if (!this.anyConnected()) device.raiseLines();
       if (waits && !device.isConnected()) return BLOCKED;
-      if (process && !(flags & F.O_NOCTTY)) device.jobs.acquireOnOpen(process);
+      if (process && !(flags & O_NOCTTY)) device.jobs.acquireOnOpen(process);
       return make(this.add({ process, flags, state: "open" }));
     });
     try {
@@ -128,13 +126,13 @@ export class OpenFiles {
   }
 
   noteChange(): void {
-    this.wantSigio = this.files.some(({ flags }) => flags & F.O_ASYNC);
+    this.wantSigio = this.files.some(({ flags }) => flags & O_ASYNC);
     this.device.update();
   }
 
   sendSigio(): void {
     for (const { flags, process } of this.files.slice()) {
-      if (flags & F.O_ASYNC) this.device.jobs.signal(process ? [process] : [], "SIGIO");
+      if (flags & O_ASYNC) this.device.jobs.signal(process ? [process] : [], "SIGIO");
     }
   }
 
@@ -176,6 +174,6 @@ export class OpenFiles {
 
   private dropLines(): void {
     const { effective, port } = this.device;
-    if (effective.c_cflag & F.HUPCL) port.setLines(OUTPUT_LINES, 0);
+    if (effective.c_cflag & HUPCL) port.setLines(OUTPUT_LINES, 0);
   }
 }

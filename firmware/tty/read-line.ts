@@ -1,9 +1,9 @@
 import { AFTER_RETURN, type InputQueue } from "../discipline/input-queue.js";
-import { CR, NL } from "../termios/ascii.js";
-import { hasCode, SystemError } from "../termios/errors.js";
+import { CR, NL } from "../base/ascii.js";
+import { hasCode, SystemError } from "../base/errors.js";
 import { ICANON, IEXTEN, RAWMODE, VEOL, VEOL2 } from "../termios/flags.js";
 import type { TtyFile } from "./file.js";
-import { decodeText } from "./text.js";
+import { decodeText } from "../base/text.js";
 
 const PIECE = 128;
 

@@ -1,7 +1,7 @@
 import type { SerialPort } from "../../hal/serial-port.js";
 import { LINE_END, SUSPEND, type InputQueue } from "../discipline/input-queue.js";
 import { BLOCKED, Call, type Outcome } from "../jobs/call.js";
-import { SystemError } from "../termios/errors.js";
+import { SystemError } from "../base/errors.js";
 import { O_NONBLOCK, VMIN, VTIME } from "../termios/flags.js";
 import type { Device } from "./device.js";
 import { checkOpen, type OpenFile } from "./open-files.js";

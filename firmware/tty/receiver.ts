@@ -1,11 +1,17 @@
 import type { Timer } from "../../hal/clock.js";
-import * as PortModule from "../../hal/serial-port.js";
-import { NO_FAULT } from "../../hal/serial-port.js";
+import {
+  BREAK,
+  FAULT_KIND_MASK,
+  FAULT_VALUE_SHIFT,
+  FRAMING_ERROR,
+  NO_FAULT,
+  OVERRUN,
+  PARITY_ERROR,
+  type SerialPort,
+} from "../../hal/serial-port.js";
 import type { Counters } from "../discipline/counters.js";
 import type { Input } from "../discipline/input.js";
 import type { Device } from "./device.js";
-
-const Port = PortModule;
 
 const BURST = 256;
 /** A flood must not keep the rest of the firmware from running. */
@@ -30,7 +36,7 @@ export class Receiver {
   /** `noteRoom` has something to do. */
   awaitsRoom = false;
   readonly lowWater: number;
-  private readonly port: PortModule.SerialPort;
+  private readonly port: SerialPort;
   private readonly input: Input;
   private readonly counters: Counters;
   private readonly burst = new Uint8Array(BURST);
@@ -148,20 +154,20 @@ export class Receiver {
   private deliverFault(): boolean {
     const { input, inputQueue, counters } = this.device.discipline;
     if (inputQueue.isCrowded() && this.mayWait()) return false;
-    const kind = this.fault & Port.FAULT_KIND_MASK;
-    const value = this.fault >> Port.FAULT_VALUE_SHIFT;
+    const kind = this.fault & FAULT_KIND_MASK;
+    const value = this.fault >> FAULT_VALUE_SHIFT;
     this.fault = NO_FAULT;
     this.device.files.tellWatchers(0, kind);
-    if (kind === Port.OVERRUN) {
+    if (kind === OVERRUN) {
       counters.overruns += value;
       return true;
     }
-    if (kind === Port.BREAK) counters.breaks++;
+    if (kind === BREAK) counters.breaks++;
     else counters.received++;
-    if (kind === Port.PARITY_ERROR) counters.parityErrors++;
-    if (kind === Port.FRAMING_ERROR) counters.framingErrors++;
+    if (kind === PARITY_ERROR) counters.parityErrors++;
+    if (kind === FRAMING_ERROR) counters.framingErrors++;
     if (this.device.acceptsInput) input.receiveFault(kind, value);
-    else if (kind !== Port.BREAK) counters.inputFlushed++;
+    else if (kind !== BREAK) counters.inputFlushed++;
     return true;
   }
 

@@ -7,7 +7,7 @@ import type { Process } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
 import type { DialectName } from "../termios/dialect.js";
 import { dialectNamed } from "../termios/dialects.js";
-import { checkInteger, SystemError } from "../termios/errors.js";
+import { checkInteger, SystemError } from "../base/errors.js";
 import { applyStty, initialState, splitWords } from "../termios/stty.js";
 import { acceptTermios } from "../termios/termios.js";
 import { Device } from "./device.js";

@@ -1,6 +1,6 @@
 import { BLOCKED, Call, type Outcome } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
-import { SystemError } from "../termios/errors.js";
+import { SystemError } from "../base/errors.js";
 import { O_NONBLOCK, TOSTOP } from "../termios/flags.js";
 import type { Device } from "./device.js";
 import { checkOpen, type OpenFile } from "./open-files.js";

@@ -6,8 +6,6 @@
 #include "esp_heap_caps.h"
 #include "esp_rom_crc.h"
 #include "esp_system.h"
-#include "freertos/FreeRTOS.h"
-#include "freertos/task.h"
 
 // In the order of KINDS in restarts.ts.
 enum {
@@ -33,9 +31,8 @@ typedef struct {
 static RTC_NOINIT_ATTR note kept;
 // After a loss of power that memory holds noise.
 static RTC_NOINIT_ATTR uint32_t checksum;
-// Set when an allocation fails on the script's task. XS may then be too starved to say so itself.
+// An allocation has just failed. XS may then be too starved to say so itself.
 static RTC_NOINIT_ATTR uint32_t starved;
-static TaskHandle_t script_task;
 
 static uint32_t checksum_of_note(void) {
   return ~esp_rom_crc32_le(0, (uint8_t *)&kept, sizeof kept);
@@ -54,7 +51,7 @@ static IRAM_ATTR void on_failed_allocation(size_t size, uint32_t capabilities, c
   (void)size;
   (void)capabilities;
   (void)caller;
-  if (xTaskGetCurrentTaskHandle() == script_task) starved = true;
+  starved = true;
 }
 
 static int last_kind(void) {
@@ -91,7 +88,6 @@ void xstty_restarts_take(xsMachine *the) {
   if (last_kind() == EXCEPTION) strcpy(text + 1, kept.detail);
   keep(NOT_NOTED, "");
   starved = false;
-  script_task = xTaskGetCurrentTaskHandle();
   heap_caps_register_failed_alloc_callback(on_failed_allocation);
   xsmcSetString(xsResult, text);
 }
@@ -100,6 +96,12 @@ void xstty_restarts_take(xsMachine *the) {
 void xstty_restarts_note(xsMachine *the) {
   int kind = xstty_integer_between(the, 0, POWER_ON, PANIC, "the kind");
   keep(kind, xsmcToString(xsArg(1)));
+}
+
+// The script has lived through any shortage so far.
+void xstty_restarts_survived(xsMachine *the) {
+  (void)the;
+  starved = false;
 }
 
 void xstty_restarts_read_count(xsMachine *the) { xstty_return(the, kept.count); }

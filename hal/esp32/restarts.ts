@@ -1,9 +1,11 @@
+import SdkTimer from "timer";
 import type { RestartKind, Restarts } from "../restarts.js";
 
 const take = native("xstty_restarts_take") as () => string;
 const note = native("xstty_restarts_note") as (kind: number, detail: string) => void;
 const readCount = native("xstty_restarts_read_count") as () => number;
 const writeCount = native("xstty_restarts_write_count") as (count: number) => void;
+const survived = native("xstty_restarts_survived");
 const restart = native("xstty_restarts_restart");
 
 /** As in restarts-native.c. */
@@ -19,8 +21,9 @@ const KINDS: readonly RestartKind[] = Object.freeze([
   "panic",
 ]);
 
-/** The SDK calls this, as the global `abort`, before it restarts the board. */
-function onAbort(status: string, exception: unknown): void {
+const SURVIVAL_MS = 5000;
+
+function noteAbort(status: string, exception: unknown): void {
   if (status === "memory full") return note(KINDS.indexOf("out-of-memory"), "");
   // Noted twice, since asking an exception for its message can fail too.
   note(KINDS.indexOf("exception"), status);
@@ -29,9 +32,18 @@ function onAbort(status: string, exception: unknown): void {
   note(KINDS.indexOf("exception"), String(message) || status);
 }
 
+/** The SDK calls this, as the global `abort`, before it restarts the board. */
+function onAbort(status: string, exception: unknown): never {
+  noteAbort(status, exception);
+  // The SDK next asks the current exception for its message. With none, it would abort again, for ever.
+  // eslint-disable-next-line @typescript-eslint/only-throw-error -- there may be no memory for an Error
+  throw status;
+}
+
 export function esp32Restarts(): Restarts {
   const last = take();
   Object.assign(globalThis, { abort: onAbort });
+  SdkTimer.repeat(() => survived(), SURVIVAL_MS);
   return {
     last: { kind: KINDS[Number(last[0])], detail: last.slice(1) },
     readCount,

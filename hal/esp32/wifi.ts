@@ -1,3 +1,4 @@
+import SdkTimer from "timer";
 import type { Closable } from "../network.js";
 import { MAX_ACCESS_POINTS } from "../wifi.js";
 import type { AccessPoint, JoinRequest, Service, Wifi, WifiListener } from "../wifi.js";
@@ -5,6 +6,7 @@ import { sdk, type FoundNetwork, type Station } from "./sdk.js";
 
 const DISCONNECTED = 200;
 const HAS_ADDRESS = 500;
+const ADDRESS_CHECK_MS = 10_000;
 
 const stayAwake = native("xstty_wifi_stay_awake");
 const setDns = native("xstty_wifi_set_dns") as (address: string) => void;
@@ -27,6 +29,10 @@ export class Esp32Wifi implements Wifi {
     if (this.station) return this.station;
     this.station = new (sdk("embedded:network/interface/wifi"))({ onChanged: () => this.report() });
     stayAwake();
+    // The SDK does not tell of a new address that DHCP gives while the link stays up.
+    SdkTimer.repeat(() => {
+      if (this.reported !== undefined) this.report();
+    }, ADDRESS_CHECK_MS);
     return this.station;
   }
 
@@ -48,6 +54,7 @@ export class Esp32Wifi implements Wifi {
 
   leave(): void {
     this.listener = undefined;
+    this.reported = undefined;
     this.station?.disconnect();
   }
 

@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { EscapeKey } from "../devices/escape-key.js";
 import { makeHostTerminalRaw, say } from "../devices/host-terminal.js";
 import { loadOptional } from "../devices/optional.js";

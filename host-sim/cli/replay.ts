@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
-import { visible } from "../../firmware/termios/ascii.js";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { visible } from "../../firmware/base/ascii.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { importOf } from "../bundle.js";
 import { encodeMessage } from "../channel.js";
 import { packagePath } from "../paths.js";

@@ -1,7 +1,7 @@
 import { openSync, writeFileSync } from "node:fs";
 import { describeRestart } from "../../firmware/adapter/boot.js";
 import type { Settings } from "../../firmware/adapter/settings.js";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { feed } from "../devices/feed.js";
 import { makeHostTerminalRaw, say } from "../devices/host-terminal.js";
 import { attachKeyboard } from "../devices/keyboard.js";

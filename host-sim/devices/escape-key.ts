@@ -1,4 +1,4 @@
-import { caretNotation } from "../../firmware/termios/ascii.js";
+import { caretNotation } from "../../firmware/base/ascii.js";
 
 export interface KeyEvents {
   /** Bytes for the far side, a character each. */

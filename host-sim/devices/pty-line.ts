@@ -9,7 +9,7 @@ import {
   writeSync,
 } from "node:fs";
 import type { Readable } from "node:stream";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import type { MachineLink } from "../machine/link.js";
 import { UserError } from "../user-error.js";
 import { feed } from "./feed.js";

@@ -1,7 +1,7 @@
 import { PassThrough } from "node:stream";
 import { promisify } from "node:util";
 import type { SerialPort } from "serialport";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import type { FrameFormat } from "../../hal/serial-port.js";
 import type { MachineLink } from "../machine/link.js";
 import { UserError } from "../user-error.js";

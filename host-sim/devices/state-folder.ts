@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { messageOf } from "../../firmware/termios/errors.js";
-import { encodeText } from "../../firmware/tty/text.js";
+import { messageOf } from "../../firmware/base/errors.js";
+import { encodeText } from "../../firmware/base/text.js";
 import type { MachineLink } from "../machine/link.js";
 import { decodeTextFile } from "../text-file.js";
 import { UserError } from "../user-error.js";

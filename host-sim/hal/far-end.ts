@@ -1,5 +1,12 @@
 import { LINE_BITS, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
-import * as Port from "../../hal/serial-port.js";
+import {
+  BREAK,
+  FAULT_KIND_MASK,
+  FAULT_VALUE_SHIFT,
+  FRAMING_ERROR,
+  NO_FAULT,
+  PARITY_ERROR,
+} from "../../hal/serial-port.js";
 import { Fifo } from "./fifo.js";
 import { fromLatin1, toLatin1 } from "./latin1.js";
 import type { SimUart } from "./sim-uart.js";
@@ -73,17 +80,17 @@ export class FarEnd {
   /** In a string, each character from U+0000 to U+00FF is one byte. */
   send(data: Uint8Array | string): void {
     for (const byte of typeof data === "string" ? fromLatin1(data) : data)
-      this.queue(Port.NO_FAULT, byte);
+      this.queue(NO_FAULT, byte);
     this.transmit();
   }
 
   sendDamaged(byte: number, damage: Damage): void {
-    this.queue(damage === "parity" ? Port.PARITY_ERROR : Port.FRAMING_ERROR, byte);
+    this.queue(damage === "parity" ? PARITY_ERROR : FRAMING_ERROR, byte);
     this.transmit();
   }
 
   sendBreak(ms = 250): void {
-    this.queue(Port.BREAK, Math.ceil(ms));
+    this.queue(BREAK, Math.ceil(ms));
     this.transmit();
   }
 
@@ -105,7 +112,7 @@ export class FarEnd {
   }
 
   private queue(kind: number, value: number): void {
-    this.outgoing.push(kind | (value << Port.FAULT_VALUE_SHIFT));
+    this.outgoing.push(kind | (value << FAULT_VALUE_SHIFT));
   }
 
   private obeys(kind: "rts" | "xoff"): boolean {
@@ -124,18 +131,18 @@ export class FarEnd {
   private transmit(): void {
     while (!this.sending && this.allowance > 0 && this.outgoing.length > 0) {
       const entry = this.outgoing.shift();
-      const kind = entry & Port.FAULT_KIND_MASK;
-      const value = entry >> Port.FAULT_VALUE_SHIFT;
+      const kind = entry & FAULT_KIND_MASK;
+      const value = entry >> FAULT_VALUE_SHIFT;
       this.allowance--;
-      if (this.port.frameMs === 0) this.port.arrive(kind, kind === Port.BREAK ? 0 : value);
-      else if (kind === Port.BREAK) this.startBreak(value);
+      if (this.port.frameMs === 0) this.port.arrive(kind, kind === BREAK ? 0 : value);
+      else if (kind === BREAK) this.startBreak(value);
       else this.startFrame(kind, value);
     }
   }
 
   private startFrame(kind: number, byte: number): void {
     const { port } = this;
-    const damage = kind === Port.PARITY_ERROR ? "parity" : kind ? "framing" : undefined;
+    const damage = kind === PARITY_ERROR ? "parity" : kind ? "framing" : undefined;
     this.sending = true;
     for (const probe of port.probes) probe.frame("rx", byte, port.format, damage);
     port.clock.hardwareAfter(port.frameMs, () => {
@@ -151,7 +158,7 @@ export class FarEnd {
     const { clock, frameMs } = port;
     this.sending = true;
     for (const probe of port.probes) probe.breaking("rx", true);
-    clock.hardwareAfter(frameMs, () => port.arrive(Port.BREAK, 0));
+    clock.hardwareAfter(frameMs, () => port.arrive(BREAK, 0));
     clock.hardwareAfter(Math.max(ms, 2 * frameMs), () => {
       for (const probe of port.probes) probe.breaking("rx", false);
       clock.hardwareAfter(frameMs, () => this.finish());

@@ -6,7 +6,15 @@ import {
   TIOCM_RI,
   TIOCM_RTS,
 } from "../../hal/modem-lines.js";
-import * as Port from "../../hal/serial-port.js";
+import {
+  FAULT_KIND_MASK,
+  FAULT_VALUE_SHIFT,
+  MAX_BAUD,
+  MIN_BAUD,
+  NO_FAULT,
+  OVERRUN,
+  PORT_THROTTLE_LEVEL,
+} from "../../hal/serial-port.js";
 import type {
   FlowControl,
   FrameFormat,
@@ -88,8 +96,7 @@ export class SimUart implements SerialPort {
   }
 
   setFormat(format: FrameFormat): void {
-    if (format.baud < Port.MIN_BAUD || format.baud > Port.MAX_BAUD)
-      throw new RangeError("invalid baud");
+    if (format.baud < MIN_BAUD || format.baud > MAX_BAUD) throw new RangeError("invalid baud");
     if (FORMAT_FIELDS.every((field) => format[field] === this.format[field])) return;
     this.format = format;
     this.peer?.onFormat?.();
@@ -103,20 +110,15 @@ export class SimUart implements SerialPort {
   read(target: Uint8Array): number {
     const { received } = this;
     let count = 0;
-    while (
-      count < target.length &&
-      received.length > 0 &&
-      !(received.peek() & Port.FAULT_KIND_MASK)
-    ) {
-      target[count++] = received.shift() >> Port.FAULT_VALUE_SHIFT;
+    while (count < target.length && received.length > 0 && !(received.peek() & FAULT_KIND_MASK)) {
+      target[count++] = received.shift() >> FAULT_VALUE_SHIFT;
     }
     if (count > 0) this.afterTaking();
     return count;
   }
 
   readFault(): number {
-    if (this.received.length === 0 || !(this.received.peek() & Port.FAULT_KIND_MASK))
-      return Port.NO_FAULT;
+    if (this.received.length === 0 || !(this.received.peek() & FAULT_KIND_MASK)) return NO_FAULT;
     const fault = this.received.shift();
     this.afterTaking();
     return fault;
@@ -214,8 +216,8 @@ export class SimUart implements SerialPort {
       this.lost++;
       return;
     }
-    this.received.push(kind | (this.dataBitsOf(byte) << Port.FAULT_VALUE_SHIFT));
-    if (this.received.length >= Port.PORT_THROTTLE_LEVEL && !this.backlogged && !this.instant) {
+    this.received.push(kind | (this.dataBitsOf(byte) << FAULT_VALUE_SHIFT));
+    if (this.received.length >= PORT_THROTTLE_LEVEL && !this.backlogged && !this.instant) {
       this.backlogged = true;
       this.applyFlow();
     }
@@ -238,9 +240,9 @@ export class SimUart implements SerialPort {
   }
 
   private afterTaking(): void {
-    if (this.lost > 0) this.received.push(Port.OVERRUN | (this.lost << Port.FAULT_VALUE_SHIFT));
+    if (this.lost > 0) this.received.push(OVERRUN | (this.lost << FAULT_VALUE_SHIFT));
     this.lost = 0;
-    if (!this.backlogged || this.received.length > Port.PORT_THROTTLE_LEVEL / 4) return;
+    if (!this.backlogged || this.received.length > PORT_THROTTLE_LEVEL / 4) return;
     this.backlogged = false;
     this.applyFlow();
   }

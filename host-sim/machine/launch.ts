@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { Worker } from "node:worker_threads";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { bundle } from "../bundle.js";
 import type { Channel } from "../channel.js";
 import { Crash } from "../crash.js";

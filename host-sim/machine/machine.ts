@@ -1,6 +1,6 @@
 import { Adapter } from "../../firmware/adapter/adapter.js";
 import type { Settings } from "../../firmware/adapter/settings.js";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { applyStty, splitWords } from "../../firmware/termios/stty.js";
 import type { Board } from "../../hal/board.js";
 import type { Clock } from "../../hal/clock.js";

@@ -1,5 +1,5 @@
 import type { Command } from "../../firmware/shell/command.js";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 
 /** A file that was given to --program. */
 export type Program = readonly [path: string, load: () => { default?: unknown }];

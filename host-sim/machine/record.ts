@@ -1,4 +1,12 @@
-import * as F from "../../firmware/termios/flags.js";
+import {
+  BSDLY,
+  CRDLY,
+  FFDLY,
+  NLDLY,
+  TABDLY,
+  VERASE2,
+  VTDLY,
+} from "../../firmware/termios/flags.js";
 import { savedForm } from "../../firmware/termios/stty-saved.js";
 import type { Device } from "../../firmware/tty/device.js";
 import { LINE_BITS } from "../../hal/modem-lines.js";
@@ -8,12 +16,12 @@ import type { Send } from "./messages.js";
 import { tap } from "./tap.js";
 
 const INPUTS = ["dcd", "dsr", "cts", "ri"] as const;
-const PAUSES = F.NLDLY | F.CRDLY | F.TABDLY | F.BSDLY | F.VTDLY | F.FFDLY;
+const PAUSES = NLDLY | CRDLY | TABDLY | BSDLY | VTDLY | FFDLY;
 
 function settingsWords(device: Device): string {
   const termios = device.getAttributes();
   // GNU's format has no place for the second erase key, which the getty sets.
-  const erase2 = termios.c_cc[F.VERASE2];
+  const erase2 = termios.c_cc[VERASE2];
   return `${savedForm(termios, device.dialect)} erase2 ${erase2 < 0 ? "undef" : `0x${erase2.toString(16)}`}`;
 }
 

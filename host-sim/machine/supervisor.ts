@@ -1,5 +1,5 @@
 import { FAILED_BOOTS_FOR_SAFE_MODE } from "../../firmware/adapter/boot.js";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { WATCHDOG_SECONDS } from "../../hal/restarts.js";
 import { Crash } from "../crash.js";
 import type { Engine } from "./launch.js";

@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { visible } from "../../firmware/termios/ascii.js";
+import { visible } from "../../firmware/base/ascii.js";
 import { dialectNamed } from "../../firmware/termios/dialects.js";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { applyStty, initialState, splitWords } from "../../firmware/termios/stty.js";
 import { acceptTermios } from "../../firmware/termios/termios.js";
 import { UserError } from "../user-error.js";

@@ -1,6 +1,6 @@
 import { ProcessTable } from "../../firmware/jobs/process-table.js";
 import { isCatchable, SIGNAL_NAMES } from "../../firmware/jobs/signals.js";
-import { SystemError } from "../../firmware/termios/errors.js";
+import { SystemError } from "../../firmware/base/errors.js";
 import { O_NONBLOCK, TCSANOW } from "../../firmware/termios/flags.js";
 import type { TtyFile } from "../../firmware/tty/file.js";
 import { Tty } from "../../firmware/tty/tty.js";

@@ -5,7 +5,7 @@ import type { AddressInfo } from "node:net";
 import { WebSocketServer, type WebSocket } from "ws";
 import { z } from "zod";
 import { DIALECT_NAMES } from "../../firmware/termios/dialects.js";
-import { messageOf } from "../../firmware/termios/errors.js";
+import { messageOf } from "../../firmware/base/errors.js";
 import { FLAG_WORDS, PRESETS } from "../../firmware/termios/stty-words.js";
 import { bundle, importOf } from "../bundle.js";
 import type { MachineLink } from "../machine/link.js";

@@ -8,7 +8,7 @@ import {
   DEFAULT_SETTINGS,
   SETTING_NAMES,
 } from "../../firmware/adapter/settings.js";
-import { decodeText } from "../../firmware/tty/text.js";
+import { decodeText } from "../../firmware/base/text.js";
 import { MemoryStore, PowerCut } from "../support/adapter.js";
 
 const BOARD = { defaultPins: { tx: { gpio: 1 }, rx: { gpio: 2 } }, checkPins: () => undefined };

@@ -104,14 +104,14 @@ test.each([
 
 test("wifi scan lists the strongest first, harmlessly, even while a join is failing", async () => {
   const { wifi, run } = await bootAdapter(HOME);
-  expect(await run("wifi scan")).toBe("No network is in range.\n");
+  expect(await run("wifi scan", 500)).toBe("No network is in range.\n");
   const point = (name, dBm, security) => ({ ssid: Buffer.from(name), dBm, channel: 6, security });
   wifi.inRange = [
     point("\x1b[2J", -80, "none"),
     point("home", -40, "wpa2_psk"),
     point("", -60, "wep"),
   ];
-  expect((await run("wifi scan")).replace(/ +/g, " ")).toBe(
+  expect((await run("wifi scan", 500)).replace(/ +/g, " ")).toBe(
     " dBm channel security network\n -40 6 wpa2_psk home\n -60 6 wep (hidden)\n -80 6 open ^[[2J\n",
   );
   expect(wifi.isJoining).toBe(true);

@@ -1,6 +1,6 @@
 // The whole adapter on parts that do next to nothing, so that what is measured is the firmware.
 import { Adapter } from "../../firmware/adapter/adapter.js";
-import { IdlePort } from "../../firmware/adapter/workloads.js";
+import { IdlePort } from "../../firmware/benchmark/workloads.js";
 import { END_OF_STREAM } from "../../hal/network.js";
 import { nativeByteRuns as runs } from "../../hal/xs/byte-runs.js";
 import { simBoard } from "../../host-sim/hal/sim-board.js";

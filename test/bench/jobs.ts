@@ -1,6 +1,6 @@
 // What is measured on XS. A job has a `burst`, `run`s it some rounds, and can `sample` what results.
-import { makeRig, WORKLOADS } from "../../firmware/adapter/workloads.js";
-import { encodeText } from "../../firmware/tty/text.js";
+import { makeRig, WORKLOADS } from "../../firmware/benchmark/workloads.js";
+import { encodeText } from "../../firmware/base/text.js";
 import { nativeByteRuns as runs } from "../../hal/xs/byte-runs.js";
 import { VirtualClock } from "../../host-sim/hal/virtual-clock.js";
 import { idleBoard, SERVER } from "./idle-board.js";

@@ -1,6 +1,6 @@
 // Heap figures, taken on XS after every module has loaded, which stands in for preloading.
 import { heap } from "../../host-sim/xs/runtime.js";
-import { encodeText } from "../../firmware/tty/text.js";
+import { encodeText } from "../../firmware/base/text.js";
 import { idleBoard, SERVER } from "./idle-board.js";
 
 const CHIP_SLOT_BYTES = 16;

@@ -1,5 +1,5 @@
 // xterm-pty makes these as it loads. Only its echo of ASCII control text ever uses one.
-import { decodeText, encodeText } from "../../firmware/tty/text.js";
+import { decodeText, encodeText } from "../../firmware/base/text.js";
 
 globalThis.TextEncoder = class {
   encode = encodeText;

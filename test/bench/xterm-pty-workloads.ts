@@ -1,7 +1,7 @@
 // The same three workloads through xterm-pty, given arrays, which spare it any conversion.
 import "./text-encoder.js";
 import { Flags, openpty } from "xterm-pty";
-import { WORKLOADS } from "../../firmware/adapter/workloads.js";
+import { WORKLOADS } from "../../firmware/benchmark/workloads.js";
 
 function peerJob(key, makeRaw, move) {
   return () => {

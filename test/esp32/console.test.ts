@@ -49,7 +49,8 @@ class UsbHost {
   }
 
   #soon() {
-    this.#poll ??= this.clock.hardwareAfter(this.pollMs, () => {
+    if (this.#poll) return;
+    this.#poll = this.clock.hardwareAfter(this.pollMs, () => {
       this.#poll = undefined;
       const sends = this.#toChip === "" && this.#outgoing !== "";
       if (!this.#listens || (!sends && this.#fromChip === "")) return;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_SUBNEGOTIATION, TelnetDecoder } from "../../firmware/net/telnet-decoder.js";
+import { MAX_SUBNEGOTIATION, TelnetDecoder } from "../../firmware/telnet/decoder.js";
 import { portableByteRuns } from "../../hal/byte-runs.js";
 import { fromLatin1 } from "../../host-sim/hal/latin1.js";
 import {

@@ -1,6 +1,6 @@
 import type { Clock } from "../../../hal/clock.js";
-import { drainWhileMoving, sendBreak, whileMoving } from "../../net/drain.js";
-import { CR, NL } from "../../termios/ascii.js";
+import { drainWhileMoving, sendBreak, whileMoving } from "../../tty/drain.js";
+import { CR, NL } from "../../base/ascii.js";
 import { TCOFLUSH, TCSADRAIN, TCSANOW } from "../../termios/flags.js";
 import { cfmakeraw } from "../../termios/termios.js";
 import type { TtyFile } from "../../tty/file.js";

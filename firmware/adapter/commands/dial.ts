@@ -1,6 +1,6 @@
 import { Connection } from "../../net/connection.js";
 import { UsageError, type CommandContext } from "../../shell/command.js";
-import { visible } from "../../termios/ascii.js";
+import { visible } from "../../base/ascii.js";
 import type { Adapter } from "../adapter.js";
 
 /** Connects to the HOST and PORT in the arguments. The connection closes when the job ends. */

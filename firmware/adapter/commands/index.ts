@@ -1,7 +1,7 @@
 import type { Command } from "../../shell/command.js";
-import { deepFreeze } from "../../termios/frozen.js";
+import { deepFreeze } from "../../base/frozen.js";
 import type { Adapter } from "../adapter.js";
-import { bench } from "./bench.js";
+import { bench } from "../../benchmark/command.js";
 import { connect } from "./connect.js";
 import { lines } from "./lines.js";
 import { nc } from "./nc.js";

@@ -1,6 +1,6 @@
 import { LINE_BITS, OUTPUT_LINES } from "../../../hal/modem-lines.js";
-import { visible } from "../../termios/ascii.js";
-import { lookUp } from "../../termios/frozen.js";
+import { visible } from "../../base/ascii.js";
+import { lookUp } from "../../base/frozen.js";
 import { UsageError, type Command } from "../../shell/command.js";
 import type { Adapter } from "../adapter.js";
 

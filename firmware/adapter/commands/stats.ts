@@ -1,4 +1,4 @@
-import { visible } from "../../termios/ascii.js";
+import { visible } from "../../base/ascii.js";
 import type { TtyStats } from "../../tty/tty.js";
 import type { Command } from "../../shell/command.js";
 import type { Adapter } from "../adapter.js";

@@ -1,7 +1,7 @@
-import { CLIENT_OUTBOX, ESCAPE_KEY, TelnetClient } from "../../net/telnet-client.js";
-import { AYT, BRK, IP } from "../../net/telnet-codes.js";
-import { visible } from "../../termios/ascii.js";
-import { lookUp } from "../../termios/frozen.js";
+import { CLIENT_OUTBOX, ESCAPE_KEY, TelnetClient } from "../../telnet/client.js";
+import { AYT, BRK, IP } from "../../telnet/codes.js";
+import { visible } from "../../base/ascii.js";
+import { lookUp } from "../../base/frozen.js";
 import type { Command, CommandContext } from "../../shell/command.js";
 import type { Adapter } from "../adapter.js";
 import { dial } from "./dial.js";

@@ -1,8 +1,8 @@
 import type { AccessPoint } from "../../../hal/wifi.js";
-import { visible } from "../../termios/ascii.js";
+import { visible } from "../../base/ascii.js";
 import { ECHO, ECHONL, TCSANOW } from "../../termios/flags.js";
 import { UsageError, type Command, type CommandContext } from "../../shell/command.js";
-import { decodeText } from "../../tty/text.js";
+import { decodeText } from "../../base/text.js";
 import type { Adapter } from "../adapter.js";
 import { changeSettings } from "../settings.js";
 

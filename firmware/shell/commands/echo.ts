@@ -1,4 +1,4 @@
-import { byteAsText } from "../../tty/text.js";
+import { byteAsText } from "../../base/text.js";
 import type { Command } from "../command.js";
 
 const LETTERS = "abefnrtv\\";

@@ -1,4 +1,4 @@
-import { visible } from "../../termios/ascii.js";
+import { visible } from "../../base/ascii.js";
 import type { Command } from "../command.js";
 import type { Shell } from "../shell.js";
 

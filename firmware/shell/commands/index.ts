@@ -1,4 +1,4 @@
-import { deepFreeze } from "../../termios/frozen.js";
+import { deepFreeze } from "../../base/frozen.js";
 import type { Command } from "../command.js";
 import type { Shell } from "../shell.js";
 import { bg } from "./bg.js";

@@ -1,5 +1,5 @@
 import { SIGNAL_NAMES, SIGNALS, type Signal } from "../../jobs/signals.js";
-import { visible } from "../../termios/ascii.js";
+import { visible } from "../../base/ascii.js";
 import { UsageError, type Command } from "../command.js";
 import type { Shell } from "../shell.js";
 

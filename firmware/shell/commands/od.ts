@@ -1,5 +1,5 @@
-import { visible } from "../../termios/ascii.js";
-import { deepFreeze, lookUp } from "../../termios/frozen.js";
+import { visible } from "../../base/ascii.js";
+import { deepFreeze, lookUp } from "../../base/frozen.js";
 import { UsageError, type Command } from "../command.js";
 
 const ROW = 16;

@@ -1,8 +1,8 @@
-import { CR, NL, NUL } from "../termios/ascii.js";
-import type { Connection } from "./connection.js";
-import { BINARY, DO, DONT, IAC, SB, SE, WILL, WONT } from "./telnet-codes.js";
-import { MAX_SUBNEGOTIATION, NO_COMMAND, OVERLONG, TelnetDecoder } from "./telnet-decoder.js";
-import { OptionSide } from "./telnet-options.js";
+import { CR, NL, NUL } from "../base/ascii.js";
+import type { Connection } from "../net/connection.js";
+import { BINARY, DO, DONT, IAC, SB, SE, WILL, WONT } from "./codes.js";
+import { MAX_SUBNEGOTIATION, NO_COMMAND, OVERLONG, TelnetDecoder } from "./decoder.js";
+import { OptionSide } from "./options.js";
 
 /** What a client or a server makes of the stream. Each is awaited, so order is kept. */
 export interface TelnetHandler {

@@ -9,19 +9,34 @@ import {
   TIOCM_RTS,
 } from "../../hal/modem-lines.js";
 import { BREAK, FRAMING_ERROR, OVERRUN, PARITY_ERROR } from "../../hal/serial-port.js";
-import { hasCode } from "../termios/errors.js";
-import * as Flags from "../termios/flags.js";
+import { hasCode } from "../base/errors.js";
+import {
+  CCTS_OFLOW,
+  CRTS_IFLOW,
+  CRTSCTS,
+  CS6,
+  CSIZE,
+  CSTOPB,
+  IXOFF,
+  IXON,
+  MDMBUF,
+  PARENB,
+  PARODD,
+  TCIFLUSH,
+  TCIOFLUSH,
+  TCOFLUSH,
+  TCOON,
+  TCSANOW,
+} from "../termios/flags.js";
 import { frameFormat, setBits, type Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import type { LineEvent } from "../tty/open-files.js";
-import { encodeText } from "../tty/text.js";
-import type { Connection } from "./connection.js";
-import { drainWhileMoving } from "./drain.js";
+import { encodeText } from "../base/text.js";
+import type { Connection } from "../net/connection.js";
+import { drainWhileMoving } from "../tty/drain.js";
 import { EspReset } from "./esp-reset.js";
-import { COM_PORT } from "./telnet-codes.js";
-import type { Telnet } from "./telnet.js";
-
-const F = Flags;
+import { COM_PORT } from "../telnet/codes.js";
+import type { Telnet } from "../telnet/telnet.js";
 
 const SIGNATURE = 0;
 const SET_BAUDRATE = 1;
@@ -129,7 +144,7 @@ export class ComPort {
         return this.reply(command, (this.modemMask = value));
       case PURGE_DATA:
         if (value < 1 || value > 3) return;
-        await this.file.tcflush([F.TCIFLUSH, F.TCOFLUSH, F.TCIOFLUSH][value - 1]);
+        await this.file.tcflush([TCIFLUSH, TCOFLUSH, TCIOFLUSH][value - 1]);
         return this.reply(command, value);
     }
   }
@@ -146,7 +161,7 @@ export class ComPort {
     edit(termios);
     if (JSON.stringify(termios) === before) return termios;
     if (drainsFirst) await drainWhileMoving(file, this.setup.clock);
-    await file.tcsetattr(F.TCSANOW, termios).catch((error: unknown) => {
+    await file.tcsetattr(TCSANOW, termios).catch((error: unknown) => {
       if (!hasCode(error, "EINVAL")) throw error;
     });
     return file.tcgetattr();
@@ -163,12 +178,12 @@ export class ComPort {
   private async setFormat(command: number, value: number): Promise<void> {
     const termios = await this.change((wanted) => {
       if (command === SET_DATASIZE && value >= 5 && value <= 8) {
-        wanted.c_cflag = (wanted.c_cflag & ~F.CSIZE) | ((value - 5) * F.CS6);
+        wanted.c_cflag = (wanted.c_cflag & ~CSIZE) | ((value - 5) * CS6);
       } else if (command === SET_PARITY && PARITIES[value]) {
-        setBits(wanted, "c_cflag", F.PARENB, PARITIES[value] !== "none");
-        setBits(wanted, "c_cflag", F.PARODD, PARITIES[value] === "odd");
+        setBits(wanted, "c_cflag", PARENB, PARITIES[value] !== "none");
+        setBits(wanted, "c_cflag", PARODD, PARITIES[value] === "odd");
       } else if (command === SET_STOPSIZE && (value === 1 || value === 2)) {
-        setBits(wanted, "c_cflag", F.CSTOPB, value === 2);
+        setBits(wanted, "c_cflag", CSTOPB, value === 2);
       }
     }, true);
     const { dataBits, parity, stopBits } = frameFormat(termios);
@@ -187,25 +202,25 @@ export class ComPort {
   private async setFlow(kind: number): Promise<number> {
     const { c_iflag, c_cflag } = await this.change((termios) => {
       if (kind === ASK_FLOW || kind === DSR_FLOW) return;
-      setBits(termios, "c_iflag", F.IXON | F.IXOFF, kind === XON_FLOW);
-      setBits(termios, "c_cflag", F.CRTSCTS, kind === HARDWARE_FLOW);
-      setBits(termios, "c_cflag", F.MDMBUF, kind === DCD_FLOW);
+      setBits(termios, "c_iflag", IXON | IXOFF, kind === XON_FLOW);
+      setBits(termios, "c_cflag", CRTSCTS, kind === HARDWARE_FLOW);
+      setBits(termios, "c_cflag", MDMBUF, kind === DCD_FLOW);
     }, false);
     // Output that XOFF had stopped would have no way to resume.
-    if (kind !== ASK_FLOW && !(c_iflag & F.IXON)) await this.file.tcflow(F.TCOON);
-    if (c_cflag & F.MDMBUF) return DCD_FLOW;
-    return c_cflag & F.CCTS_OFLOW ? HARDWARE_FLOW : c_iflag & F.IXON ? XON_FLOW : NO_FLOW;
+    if (kind !== ASK_FLOW && !(c_iflag & IXON)) await this.file.tcflow(TCOON);
+    if (c_cflag & MDMBUF) return DCD_FLOW;
+    return c_cflag & CCTS_OFLOW ? HARDWARE_FLOW : c_iflag & IXON ? XON_FLOW : NO_FLOW;
   }
 
   private async setInboundFlow(kind: number): Promise<number> {
     const { c_iflag, c_cflag } = await this.change((termios) => {
       if (kind === ASK_FLOW) return;
-      setBits(termios, "c_iflag", F.IXOFF, kind === XON_FLOW);
-      setBits(termios, "c_cflag", F.CRTS_IFLOW, kind === HARDWARE_FLOW);
+      setBits(termios, "c_iflag", IXOFF, kind === XON_FLOW);
+      setBits(termios, "c_cflag", CRTS_IFLOW, kind === HARDWARE_FLOW);
     }, false);
     return (
       ASK_INBOUND_FLOW +
-      (c_cflag & F.CRTS_IFLOW ? HARDWARE_FLOW : c_iflag & F.IXOFF ? XON_FLOW : NO_FLOW)
+      (c_cflag & CRTS_IFLOW ? HARDWARE_FLOW : c_iflag & IXOFF ? XON_FLOW : NO_FLOW)
     );
   }
 

@@ -1,8 +1,22 @@
 // The client's side of RFC 1184.
-import * as Flags from "../termios/flags.js";
-import { DO, WONT } from "./telnet-codes.js";
-
-const F = Flags;
+import {
+  _POSIX_VDISABLE,
+  VDISCARD,
+  VEOF,
+  VEOL2,
+  VERASE,
+  VINTR,
+  VKILL,
+  VLNEXT,
+  VQUIT,
+  VREPRINT,
+  VSTART,
+  VSTATUS,
+  VSTOP,
+  VSUSP,
+  VWERASE,
+} from "../termios/flags.js";
+import { DO, WONT } from "./codes.js";
 
 const MODE = 1;
 const FORWARDMASK = 2;
@@ -26,21 +40,21 @@ const PLACES: readonly number[] = Object.freeze([
   NONE,
   NONE,
   NONE,
-  F.VINTR,
-  F.VDISCARD,
-  F.VSTATUS,
+  VINTR,
+  VDISCARD,
+  VSTATUS,
   NONE,
-  F.VQUIT,
-  F.VEOF,
-  F.VSUSP,
-  F.VERASE,
-  F.VKILL,
-  F.VWERASE,
-  F.VREPRINT,
-  F.VLNEXT,
-  F.VSTART,
-  F.VSTOP,
-  F.VEOL2,
+  VQUIT,
+  VEOF,
+  VSUSP,
+  VERASE,
+  VKILL,
+  VWERASE,
+  VREPRINT,
+  VLNEXT,
+  VSTART,
+  VSTOP,
+  VEOL2,
 ]);
 
 /** The modes and special characters that the two sides have agreed on. */
@@ -96,7 +110,7 @@ export class Linemode {
       this.characters[place] = this.defaults[place];
       return isAnswer ? [] : this.triplet(func);
     }
-    const character = level === NOSUPPORT ? F._POSIX_VDISABLE : value;
+    const character = level === NOSUPPORT ? _POSIX_VDISABLE : value;
     const agreed = character === this.characters[place];
     this.characters[place] = character;
     return agreed || isAnswer ? [] : [func, flags | SLC_ACK, value];
@@ -104,6 +118,6 @@ export class Linemode {
 
   private triplet(func: number): number[] {
     const character = this.characters[PLACES[func]];
-    return character === F._POSIX_VDISABLE ? [func, NOSUPPORT, 0] : [func, VALUE, character];
+    return character === _POSIX_VDISABLE ? [func, NOSUPPORT, 0] : [func, VALUE, character];
   }
 }

@@ -1,18 +1,49 @@
 import { BREAK } from "../../hal/serial-port.js";
 import type { Process } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
-import { CR, NL } from "../termios/ascii.js";
-import * as Flags from "../termios/flags.js";
+import { CR, NL } from "../base/ascii.js";
+import {
+  _POSIX_VDISABLE,
+  ECHO as ECHO_FLAG,
+  ECHOCTL,
+  ICANON,
+  ICRNL,
+  IEXTEN,
+  IGNBRK,
+  ISIG,
+  NOKERNINFO,
+  ONLCR,
+  PARMRK,
+  TAB3,
+  TCSANOW,
+  VDSUSP,
+  VEOF,
+  VEOL,
+  VMIN,
+  VSTART,
+  VSTOP,
+  VTIME,
+} from "../termios/flags.js";
 import { copyTermios, setBits, type Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
-import { encodeText } from "../tty/text.js";
-import type { Connection } from "./connection.js";
+import { encodeText } from "../base/text.js";
+import type { Connection } from "../net/connection.js";
 import { EDIT, Linemode, LIT_ECHO, SOFT_TAB, TRAPSIG } from "./linemode.js";
-import * as TelnetCodes from "./telnet-codes.js";
+import {
+  ABORT,
+  AYT,
+  BINARY,
+  BRK,
+  ECHO,
+  EOF,
+  IP,
+  LINEMODE,
+  NAWS,
+  SGA,
+  SUSP,
+  TTYPE,
+} from "./codes.js";
 import { Telnet, type TelnetHandler } from "./telnet.js";
-
-const F = Flags;
-const T = TelnetCodes;
 
 export const ESCAPE_KEY = 0x1d;
 const CHUNK = 128;
@@ -26,10 +57,10 @@ const TTYPE_IS = 0;
 const TTYPE_SEND = 1;
 
 const SIGNAL_COMMANDS = Object.freeze({
-  SIGINT: T.IP,
-  SIGQUIT: T.ABORT,
-  SIGTSTP: T.SUSP,
-  SIGINFO: T.AYT,
+  SIGINT: IP,
+  SIGQUIT: ABORT,
+  SIGTSTP: SUSP,
+  SIGINFO: AYT,
 });
 const TRAPPED = Object.freeze(Object.keys(SIGNAL_COMMANDS) as (keyof typeof SIGNAL_COMMANDS)[]);
 
@@ -53,12 +84,12 @@ export class TelnetClient implements TelnetHandler {
   ) {
     this.original = tty.tcgetattr();
     this.telnet = new Telnet(connection, {
-      local: [T.BINARY, T.SGA, T.TTYPE, T.NAWS, T.LINEMODE],
-      remote: [T.BINARY, T.SGA, T.ECHO],
+      local: [BINARY, SGA, TTYPE, NAWS, LINEMODE],
+      remote: [BINARY, SGA, ECHO],
       roomForCommands: ROOM_FOR_COMMANDS,
     });
     this.linemode = new Linemode(this.original.c_cc, (parameters) =>
-      this.telnet.sendSubnegotiation(T.LINEMODE, parameters),
+      this.telnet.sendSubnegotiation(LINEMODE, parameters),
     );
   }
 
@@ -68,11 +99,11 @@ export class TelnetClient implements TelnetHandler {
     process.restartsCalls = true;
     process.signal("SIGWINCH", () => this.sendWindowSize());
     tty.watch(({ fault }) => {
-      if (fault === BREAK && tty.tcgetpgrp() === process.pgid) this.sendIfRoom(T.BRK);
+      if (fault === BREAK && tty.tcgetpgrp() === process.pgid) this.sendIfRoom(BRK);
     });
     if (offersOptions) {
-      telnet.remote.request(T.SGA);
-      for (const option of [T.TTYPE, T.NAWS, T.LINEMODE]) telnet.local.request(option);
+      telnet.remote.request(SGA);
+      for (const option of [TTYPE, NAWS, LINEMODE]) telnet.local.request(option);
     }
     await this.setAway(false);
   }
@@ -106,7 +137,7 @@ export class TelnetClient implements TelnetHandler {
     for (const signal of TRAPPED) {
       this.process.signal(signal, away ? "default" : () => this.sendSignal(signal));
     }
-    await this.tty.tcsetattr(F.TCSANOW, away ? this.original : this.agreedModes());
+    await this.tty.tcsetattr(TCSANOW, away ? this.original : this.agreedModes());
     for (const byte of this.typedAhead.splice(0)) await this.tty.ioctl("TIOCSTI", byte);
     // A stopped job hears nothing of a new window size.
     if (!away) this.sendWindowSize();
@@ -119,14 +150,14 @@ export class TelnetClient implements TelnetHandler {
 
   sendTyped(typed: Uint8Array): void {
     const endsLine = typed[typed.length - 1] === NL && this.mode() & EDIT;
-    if (!endsLine || this.telnet.local.isOn(T.BINARY)) this.telnet.sendData(typed, 0, typed.length);
+    if (!endsLine || this.telnet.local.isOn(BINARY)) this.telnet.sendData(typed, 0, typed.length);
     else this.telnet.sendData(Uint8Array.of(...typed.subarray(0, -1), CR, NL), 0, typed.length + 1);
   }
 
   onData(buffer: Uint8Array, length: number): Promise<unknown> {
     const data = buffer.subarray(0, length);
     // Where ONLCR is left on for the echo's sake, it supplies the CR of each CR LF.
-    const addsReturn = this.tty.tcgetattr().c_oflag & F.ONLCR && data.includes(NL);
+    const addsReturn = this.tty.tcgetattr().c_oflag & ONLCR && data.includes(NL);
     return this.tty.write(
       addsReturn ? data.filter((byte, at) => byte !== CR || data[at + 1] !== NL) : data,
     );
@@ -137,22 +168,22 @@ export class TelnetClient implements TelnetHandler {
   }
 
   onOptionChange(_side: "local" | "remote", option: number): Promise<void> {
-    if (option === T.NAWS) {
+    if (option === NAWS) {
       this.reportedSize = "";
       this.sendWindowSize();
     }
-    if (option === T.LINEMODE && this.telnet.local.isOn(option)) this.linemode.start();
+    if (option === LINEMODE && this.telnet.local.isOn(option)) this.linemode.start();
     return this.followAgreement();
   }
 
   async onSubnegotiation(option: number, parameters: Uint8Array): Promise<void> {
     if (!this.telnet.local.isOn(option)) return;
-    if (option === T.TTYPE && parameters[0] === TTYPE_SEND) {
+    if (option === TTYPE && parameters[0] === TTYPE_SEND) {
       this.telnet.sendSubnegotiation(option, [
         TTYPE_IS,
         ...encodeText(this.terminalType.toUpperCase()),
       ]);
-    } else if (option === T.LINEMODE) {
+    } else if (option === LINEMODE) {
       this.linemode.receive(parameters);
       await this.followAgreement();
     }
@@ -169,13 +200,13 @@ export class TelnetClient implements TelnetHandler {
 
   /** At once: while a slow terminal drained its prompt, a password would still be echoed. */
   private async followAgreement(): Promise<void> {
-    if (!this.away) await this.tty.tcsetattr(F.TCSANOW, this.agreedModes());
+    if (!this.away) await this.tty.tcsetattr(TCSANOW, this.agreedModes());
   }
 
   /** Without LINEMODE, a server that suppresses go-ahead wants each character as it is typed. */
   private mode(): number {
-    if (this.telnet.local.isOn(T.LINEMODE)) return this.linemode.mode;
-    return this.telnet.remote.isOn(T.SGA) ? 0 : EDIT | TRAPSIG;
+    if (this.telnet.local.isOn(LINEMODE)) return this.linemode.mode;
+    return this.telnet.remote.isOn(SGA) ? 0 : EDIT | TRAPSIG;
   }
 
   /** Padding, case mapping and flow control stay as they were: they are the terminal's own needs. */
@@ -183,49 +214,44 @@ export class TelnetClient implements TelnetHandler {
     const termios = copyTermios(this.original);
     const mode = this.mode();
     const edits = (mode & EDIT) !== 0;
-    const echoes = !this.telnet.remote.isOn(T.ECHO);
-    if (this.telnet.local.isOn(T.LINEMODE)) termios.c_cc = this.linemode.characters.slice();
-    for (const place of [F.VSTART, F.VSTOP]) termios.c_cc[place] = this.original.c_cc[place];
-    termios.c_cc[F.VEOL] = ESCAPE_KEY;
-    termios.c_cc[F.VDSUSP] = F._POSIX_VDISABLE;
-    termios.c_cc[F.VMIN] = 1;
-    termios.c_cc[F.VTIME] = 0;
-    termios.c_iflag = (termios.c_iflag | F.IGNBRK) & ~F.PARMRK;
-    termios.c_lflag |= F.NOKERNINFO;
-    setBits(termios, "c_lflag", F.ICANON | F.IEXTEN, edits);
-    setBits(termios, "c_lflag", F.ISIG, (mode & TRAPSIG) !== 0);
-    setBits(termios, "c_lflag", F.ECHO, echoes);
-    setBits(termios, "c_iflag", F.ICRNL, edits);
-    if (!edits && !echoes) termios.c_oflag &= ~F.ONLCR;
-    if (mode & SOFT_TAB) termios.c_oflag |= F.TAB3;
-    if (mode & LIT_ECHO) termios.c_lflag &= ~F.ECHOCTL;
+    const echoes = !this.telnet.remote.isOn(ECHO);
+    if (this.telnet.local.isOn(LINEMODE)) termios.c_cc = this.linemode.characters.slice();
+    for (const place of [VSTART, VSTOP]) termios.c_cc[place] = this.original.c_cc[place];
+    termios.c_cc[VEOL] = ESCAPE_KEY;
+    termios.c_cc[VDSUSP] = _POSIX_VDISABLE;
+    termios.c_cc[VMIN] = 1;
+    termios.c_cc[VTIME] = 0;
+    termios.c_iflag = (termios.c_iflag | IGNBRK) & ~PARMRK;
+    termios.c_lflag |= NOKERNINFO;
+    setBits(termios, "c_lflag", ICANON | IEXTEN, edits);
+    setBits(termios, "c_lflag", ISIG, (mode & TRAPSIG) !== 0);
+    setBits(termios, "c_lflag", ECHO_FLAG, echoes);
+    setBits(termios, "c_iflag", ICRNL, edits);
+    if (!edits && !echoes) termios.c_oflag &= ~ONLCR;
+    if (mode & SOFT_TAB) termios.c_oflag |= TAB3;
+    if (mode & LIT_ECHO) termios.c_lflag &= ~ECHOCTL;
     return termios;
   }
 
   private sendSignal(signal: Signal & keyof typeof SIGNAL_COMMANDS): void {
     // A server without LINEMODE may not know ABORT, and BRK is the older way to say it.
-    const isOld = signal === "SIGQUIT" && !this.telnet.local.isOn(T.LINEMODE);
-    this.sendIfRoom(isOld ? T.BRK : SIGNAL_COMMANDS[signal]);
+    const isOld = signal === "SIGQUIT" && !this.telnet.local.isOn(LINEMODE);
+    this.sendIfRoom(isOld ? BRK : SIGNAL_COMMANDS[signal]);
   }
 
   private sendEndOfFile(): void {
     const { c_cc } = this.tty.tcgetattr();
-    const isTrapped = this.telnet.local.isOn(T.LINEMODE) && this.mode() & TRAPSIG;
-    if (isTrapped) this.telnet.sendCommand(T.EOF);
-    else if (c_cc[F.VEOF] !== F._POSIX_VDISABLE) this.sendTyped(Uint8Array.of(c_cc[F.VEOF]));
+    const isTrapped = this.telnet.local.isOn(LINEMODE) && this.mode() & TRAPSIG;
+    if (isTrapped) this.telnet.sendCommand(EOF);
+    else if (c_cc[VEOF] !== _POSIX_VDISABLE) this.sendTyped(Uint8Array.of(c_cc[VEOF]));
   }
 
   private sendWindowSize(): void {
-    if (!this.telnet.local.isOn(T.NAWS) || this.connection.room < 16) return;
+    if (!this.telnet.local.isOn(NAWS) || this.connection.room < 16) return;
     const { ws_col, ws_row } = this.tty.tcgetwinsize();
     const size = `${ws_col} ${ws_row}`;
     if (size === this.reportedSize) return;
     this.reportedSize = size;
-    this.telnet.sendSubnegotiation(T.NAWS, [
-      ws_col >> 8,
-      ws_col & 0xff,
-      ws_row >> 8,
-      ws_row & 0xff,
-    ]);
+    this.telnet.sendSubnegotiation(NAWS, [ws_col >> 8, ws_col & 0xff, ws_row >> 8, ws_row & 0xff]);
   }
 }

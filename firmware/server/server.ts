@@ -1,16 +1,14 @@
 import { OUTPUT_LINES } from "../../hal/modem-lines.js";
 import type { Socket } from "../../hal/network.js";
 import { sleep } from "../jobs/call.js";
-import * as Flags from "../termios/flags.js";
+import { O_NONBLOCK } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
-import { encodeText } from "../tty/text.js";
+import { encodeText } from "../base/text.js";
 import type { Tty } from "../tty/tty.js";
-import { isAllowed } from "./allow-list.js";
+import { isAllowed } from "../net/allow-list.js";
 import { History } from "./history.js";
-import { CHUNK, Session, type Protocol, type SessionSetup } from "./session.js";
-
-const F = Flags;
+import { CHUNK, Session, type Protocol, type SessionSetup } from "./client.js";
 
 export interface ServerSetup extends SessionSetup {
   readonly modes: Readonly<Termios>;
@@ -58,7 +56,7 @@ export class Server {
   async start(): Promise<void> {
     this.running = true;
     this.tty.device.setAttributes(this.setup.modes);
-    const file = await this.tty.open(F.O_NONBLOCK);
+    const file = await this.tty.open(O_NONBLOCK);
     if (!this.isRunning()) return file.close();
     file.flags = 0;
     this.file = file;

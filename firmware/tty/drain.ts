@@ -1,7 +1,7 @@
 // Flow control can hold a line for ever, so these waits for it have a way out.
 import type { Clock, Timer } from "../../hal/clock.js";
 import { sleep } from "../jobs/call.js";
-import type { TtyFile } from "../tty/file.js";
+import type { TtyFile } from "./file.js";
 
 /** Bytes that were sent before a change go out ahead of it, unless they are stuck for this long. */
 const DRAIN_PATIENCE_MS = 1000;

@@ -3,7 +3,7 @@ import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import { TIOCM_CD } from "../../hal/modem-lines.js";
 import { NO_FAULT, type SerialListener, type SerialPort } from "../../hal/serial-port.js";
-import { deepFreeze } from "../termios/frozen.js";
+import { deepFreeze } from "../base/frozen.js";
 import type { TtyFile } from "../tty/file.js";
 import { Tty, type TtyOptions } from "../tty/tty.js";
 

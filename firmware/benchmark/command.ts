@@ -1,6 +1,6 @@
-import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
-import { makeRig, WORKLOADS, type Workload } from "../workloads.js";
+import type { Command } from "../shell/command.js";
+import type { Adapter } from "../adapter/adapter.js";
+import { makeRig, WORKLOADS, type Workload } from "./workloads.js";
 
 const MEASURE_MS = 500;
 const ROUNDS_PER_TURN = 20;

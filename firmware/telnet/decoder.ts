@@ -1,6 +1,6 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
-import { CR, NUL } from "../termios/ascii.js";
-import { IAC, SB, SE, WILL } from "./telnet-codes.js";
+import { CR, NUL } from "../base/ascii.js";
+import { IAC, SB, SE, WILL } from "./codes.js";
 
 /** Room for a full list of LINEMODE's special characters, with plenty to spare. */
 export const MAX_SUBNEGOTIATION = 256;

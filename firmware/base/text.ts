@@ -1,6 +1,6 @@
 // UTF-8 in script, since XS has no TextEncoder of its own. A byte that is not UTF-8 decodes to a
 // lone surrogate and encodes back to itself, so text from a Latin-1 terminal survives the trip.
-import { isContinuation, sequenceLength } from "../discipline/utf8.js";
+import { isContinuation, sequenceLength } from "./utf8.js";
 
 const STRAY_BYTE = 0xdc00;
 const LEAST_FOR_LENGTH: readonly number[] = Object.freeze([0, 0, 0x80, 0x800, 0x1_0000]);

@@ -1,4 +1,4 @@
-import { DO, DONT, WILL, WONT } from "./telnet-codes.js";
+import { DO, DONT, WILL, WONT } from "./codes.js";
 
 const NO = 0;
 const YES = 1;

@@ -1,16 +1,14 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock, Timer } from "../../hal/clock.js";
 import type { Socket } from "../../hal/network.js";
-import { messageOf } from "../termios/errors.js";
+import { messageOf } from "../base/errors.js";
 import type { TtyFile } from "../tty/file.js";
 import type { Tty } from "../tty/tty.js";
 import { ComPort } from "./com-port.js";
-import { Connection } from "./connection.js";
-import { sendBreak } from "./drain.js";
-import * as TelnetCodes from "./telnet-codes.js";
-import { Telnet, type TelnetHandler } from "./telnet.js";
-
-const T = TelnetCodes;
+import { Connection } from "../net/connection.js";
+import { sendBreak } from "../tty/drain.js";
+import { BINARY, BRK, COM_PORT, ECHO, SGA } from "../telnet/codes.js";
+import { Telnet, type TelnetHandler } from "../telnet/telnet.js";
 
 export const CHUNK = 256;
 /** Data is read from the line only when the outbox has room for it, escaped, and for answers too. */
@@ -72,18 +70,18 @@ export class Session implements TelnetHandler {
     this.address = socket.remoteAddress;
     this.connection = new Connection(socket, setup.runs, OUTBOX + 2 * setup.replayBytes);
     if (protocol === "tcp") return;
-    const shared = [T.BINARY, T.SGA, T.COM_PORT];
+    const shared = [BINARY, SGA, COM_PORT];
     const telnet = new Telnet(this.connection, {
-      local: [...shared, T.ECHO],
+      local: [...shared, ECHO],
       remote: shared,
       roomForCommands: ROOM_FOR_ANSWERS,
     });
     this.telnet = telnet;
     telnet.offerBinary();
     // The device echoes, if anything does, and wants each key as it is typed.
-    telnet.local.request(T.ECHO);
-    telnet.local.request(T.SGA);
-    telnet.remote.request(T.COM_PORT);
+    telnet.local.request(ECHO);
+    telnet.local.request(SGA);
+    telnet.remote.request(COM_PORT);
   }
 
   /** A client's goodbye waits behind its data, so on a line that takes none it may be long gone. */
@@ -155,17 +153,17 @@ export class Session implements TelnetHandler {
   }
 
   async onCommand(command: number): Promise<void> {
-    if (command === T.BRK) await sendBreak(this.file, this.setup.clock);
+    if (command === BRK) await sendBreak(this.file, this.setup.clock);
   }
 
   async onOptionChange(side: "local" | "remote", option: number): Promise<void> {
-    if (option === T.COM_PORT && this.telnet?.[side].isOn(option))
+    if (option === COM_PORT && this.telnet?.[side].isOn(option))
       await this.startComPort(this.telnet);
   }
 
   async onSubnegotiation(option: number, parameters: Uint8Array): Promise<void> {
     // Some clients send commands without waiting for the option to be agreed.
-    if (option !== T.COM_PORT || !this.telnet) return;
+    if (option !== COM_PORT || !this.telnet) return;
     await (await this.startComPort(this.telnet)).receive(parameters);
   }
 
