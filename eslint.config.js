@@ -2,17 +2,25 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import { noImportCircle } from "./test/lint/no-import-circle.js";
 
 /** What each room of the firmware may import, besides itself and hal's interfaces. */
 const ROOMS = {
-  termios: [],
-  jobs: ["termios"],
-  discipline: ["termios"],
-  tty: ["termios", "jobs", "discipline"],
-  shell: ["termios", "jobs", "tty"],
-  net: ["termios", "jobs", "tty"],
-  adapter: ["termios", "jobs", "tty", "shell", "net"],
+  base: [],
+  termios: ["base"],
+  jobs: ["base"],
+  discipline: ["base", "termios"],
+  tty: ["base", "termios", "jobs", "discipline"],
+  shell: ["base", "termios", "jobs", "tty"],
+  net: ["base", "jobs"],
+  telnet: ["base", "termios", "jobs", "tty", "net"],
+  server: ["base", "termios", "jobs", "tty", "net", "telnet"],
+  benchmark: ["base", "tty", "shell"],
+  adapter: ["base", "termios", "jobs", "tty", "shell", "net", "telnet", "server", "benchmark"],
 };
+
+/** What the rest of the firmware sees of a terminal: only what users do. */
+const TTY_API = "tty|file|events|stats|snapshot|drain";
 
 function forbidImports(files, regex, message) {
   return {
@@ -25,8 +33,12 @@ const importDirection = [
   ...Object.entries(ROOMS).map(([room, allowed]) => {
     const others = Object.keys(ROOMS).filter((other) => other !== room && !allowed.includes(other));
     const folders = [...others, "hal/esp32", "hal/sockets", "hal/xs", "host-sim"].join("|");
-    const message = `${room} may import only ${[...allowed, "hal's interfaces"].join(", ")}.`;
-    return forbidImports([`firmware/${room}/**`], `^[^.]|/(${folders})/`, message);
+    const message = `${room} may import only ${[...allowed, "hal's interfaces"].join(", ")}, and uses a terminal as users do.`;
+    return forbidImports(
+      [`firmware/${room}/**`],
+      `^[^.]|/(${folders})/${room === "tty" ? "" : `|/tty/(?!(${TTY_API})\\.js)`}`,
+      message,
+    );
   }),
   forbidImports(["hal/*.ts"], "^(?!\\./[^/]+$)", "hal's interfaces import only each other."),
   forbidImports(
@@ -34,7 +46,11 @@ const importDirection = [
     "/(firmware|host-sim)/|^node:",
     "A HAL knows nothing above or beside it.",
   ),
-  forbidImports(["host-sim/**"], "/hal/esp32/", "The two HALs never import each other."),
+  forbidImports(
+    ["host-sim/**"],
+    `/hal/esp32/|/tty/(?!(${TTY_API})\\.js)`,
+    "The simulator has its own HAL, and uses a terminal as users do.",
+  ),
 ];
 
 // On the board, modules are preloaded into flash, where a write throws.
@@ -56,6 +72,12 @@ const noModuleState = [
   message: "Firmware modules hold no mutable state: freeze it, or allocate it in a constructor.",
 }));
 
+const noNestedAssignment = {
+  selector:
+    "AssignmentExpression:not(ExpressionStatement > *):not(ForStatement > .init):not(ForStatement > .update)",
+  message: "An assignment is a statement of its own.",
+};
+
 export default defineConfig(
   { ignores: ["dist", ".cache"] },
   js.configs.recommended,
@@ -69,6 +91,7 @@ export default defineConfig(
   {
     files: ["{firmware,hal,host-sim,examples}/**/*.ts"],
     extends: [typescript.configs.recommendedTypeChecked],
+    plugins: { xstty: { rules: { "no-import-circle": noImportCircle } } },
     languageOptions: {
       parserOptions: {
         project: ["tsconfig.json", "firmware/tsconfig.json", "host-sim/web/page/tsconfig.json"],
@@ -79,11 +102,13 @@ export default defineConfig(
       "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
       "@typescript-eslint/no-non-null-assertion": "error",
       eqeqeq: "error",
+      "no-restricted-syntax": ["error", noNestedAssignment],
+      "xstty/no-import-circle": "error",
     },
   },
   ...importDirection,
   {
     files: ["{firmware,hal}/**/*.ts"],
-    rules: { "no-restricted-syntax": ["error", ...noModuleState] },
+    rules: { "no-restricted-syntax": ["error", noNestedAssignment, ...noModuleState] },
   },
 );

@@ -14,7 +14,10 @@ export { SystemError, type Errno } from "./base/errors.js";
 export { SGTTY, type Ltchars, type Sgttyb, type Tchars } from "./termios/sgtty.js";
 export { SUNOS, type SunTermios } from "./termios/termio.js";
 
-export { openControllingTerminal, Tty, type TtyOptions, type TtyStats } from "./tty/tty.js";
+export { openControllingTerminal, Tty, type TtyOptions } from "./tty/tty.js";
+export type { TtyEvent, Watcher } from "./tty/events.js";
+export type { TtySnapshot } from "./tty/snapshot.js";
+export type { TtyStats } from "./tty/stats.js";
 export type { TtyFile } from "./tty/file.js";
 export type { IoctlName } from "./tty/ioctls.js";
 

@@ -21,8 +21,8 @@ export interface FlowControl {
 export const MIN_BAUD = 50;
 export const MAX_BAUD = 2_000_000;
 
-/** A port that has this many unread bytes holds the far end back without being asked. */
-export const PORT_THROTTLE_LEVEL = 256;
+/** A port holds the far end back, unasked, once it has this many bytes unread or is half full. */
+export const PORT_THROTTLE_LEVEL = 768;
 
 /** A fault is one number, so that it costs no allocation: its kind, plus its value shifted left. */
 export const FAULT_KIND_MASK = 7;
@@ -37,11 +37,14 @@ export const OVERRUN = 4;
 
 /** Called in turns of their own, never from inside a call to the port, and never after `close`. */
 export interface SerialListener {
-  /** Something has arrived since the last call, and this many bytes and faults are now waiting. */
+  /**
+   * Something has arrived since the last call, and this many bytes and faults are now waiting.
+   * A port should gather bytes as gathering.ts says, but tell of a break at once.
+   */
   onReadable(waiting: number): void;
   /** The transmit buffer has room again after a short write, or the last stop bit has left. */
   onWritable(): void;
-  /** These inputs changed, however briefly: a line may be back at its old level. */
+  /** These inputs changed, however briefly, and after any bytes just told of. One may be back at its old level. */
   onLines(changed: number): void;
 }
 
@@ -73,6 +76,14 @@ export interface SerialPort extends ModemLines {
   discardOutput(): number;
   /** Holds TX low. Queued bytes wait until the break ends. */
   setBreak(on: boolean): void;
+
+  /**
+   * From now on, follows each byte through `keys` as it arrives; see flow-keys.ts. `state` is that
+   * before the first unread byte. While stopped, the port is paused, `write` takes nothing, and
+   * `onWritable` follows the restart. A port without these two is paused by script, later.
+   */
+  obeyKeys?(keys: Uint8Array, state: number): void;
+  isStopped?(): boolean;
 
   close(): void;
 }

@@ -23,7 +23,9 @@ export default {
     // That leaves ^D as the way out.
     await tty.stty("icanon igncr ignpar -echo -isig -iexten -ixon");
     let position = "no fix";
-    for (let sentence; (sentence = await tty.readLine()) !== undefined;) {
+    for (;;) {
+      const sentence = await tty.readLine();
+      if (sentence === undefined) break;
       const [kind, , latitude, north, longitude, east, quality] = sentence.split(",");
       if (!hasValidChecksum(sentence) || !kind.endsWith("GGA") || quality === "0") continue;
       position = `${degrees(latitude, north)} ${degrees(longitude, east)}`;

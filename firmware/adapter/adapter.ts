@@ -2,9 +2,11 @@ import type { Board, ConsolePort } from "../../hal/board.js";
 import { OUTPUT_LINES, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
 import type { Closable } from "../../hal/network.js";
 import type { Pins } from "../../hal/pins.js";
+import type { SerialPort } from "../../hal/serial-port.js";
+import { Losses } from "../net/losses.js";
 import { ProcessTable } from "../jobs/process-table.js";
 import type { Process } from "../jobs/process.js";
-import { Server } from "../server/server.js";
+import { Server, SHORT_PATIENCE_MS, type SecondClient } from "../server/server.js";
 import type { Protocol } from "../server/client.js";
 import type { Command } from "../shell/command.js";
 import { STANDARD_COMMANDS } from "../shell/commands/index.js";
@@ -13,13 +15,23 @@ import type { ShellOptions } from "../shell/shell.js";
 import { visible } from "../base/ascii.js";
 import { dialectNamed } from "../termios/dialects.js";
 import { messageOf } from "../base/errors.js";
-import { CLOCAL, HUPCL, IXOFF, IXON, O_NOCTTY, O_NONBLOCK } from "../termios/flags.js";
+import {
+  CLOCAL,
+  HUPCL,
+  IXOFF,
+  IXON,
+  O_NOCTTY,
+  O_NONBLOCK,
+  TCIOFLUSH,
+  TCOON,
+} from "../termios/flags.js";
 import { splitWords, type SttyState } from "../termios/stty.js";
 import { cfmakeraw, copyTermios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import { Tty } from "../tty/tty.js";
 import { Boot, FAILED_BOOTS_FOR_SAFE_MODE } from "./boot.js";
 import { ADAPTER_COMMANDS } from "./commands/index.js";
+import type { LineLender, SettingsHost } from "./hosts.js";
 import { parsePins } from "./pin-words.js";
 import { SavedSettings } from "./saved-settings.js";
 import { changeSettings, DEFAULT_SETTINGS, lineModes, type Settings } from "./settings.js";
@@ -37,8 +49,12 @@ export interface AdapterOptions {
 /** The console is the way back in, so no setting affects it. */
 const CONSOLE_STTY = "115200 clocal -hupcl iutf8";
 const CONSOLE_QUEUE = 512;
-/** The server has no ^C to hurry for, so a stalled network may use all of the port's buffer. */
-const SERVER_GRACE_MS = 2000;
+/**
+ * The server has no ^C to hurry for, so a stalled network may use all of the port's buffer. And a
+ * client's PURGE has to get past 4 KiB of output that the device is holding back.
+ */
+const SERVED_LINE = Object.freeze({ overflowGraceMs: Infinity, outputQueue: 6400 });
+const LENDING_POLL_MS = 100;
 const LINE_LEVELS: Readonly<Record<string, number>> = Object.freeze({
   both: OUTPUT_LINES,
   dtr: TIOCM_DTR,
@@ -47,8 +63,7 @@ const LINE_LEVELS: Readonly<Record<string, number>> = Object.freeze({
 });
 
 /** The whole product, wired to a board: a shell on the console, and the serial line in its role. */
-export class Adapter {
-  /** What `set` changes and `save` stores. */
+export class Adapter implements SettingsHost, LineLender {
   settings: Settings;
   /** What the adapter started with. */
   readonly active: Settings;
@@ -56,6 +71,8 @@ export class Adapter {
   readonly saved: SavedSettings;
   readonly consolePort: ConsolePort;
   readonly pins: Pins;
+  readonly linePort: SerialPort;
+  readonly dialLosses = new Losses();
   readonly line: Tty;
   readonly console: Tty;
   readonly processes: ProcessTable;
@@ -122,17 +139,20 @@ export class Adapter {
       maxInput: CONSOLE_QUEUE,
       outputQueue: CONSOLE_QUEUE,
     });
-    const { device } = this.console;
-    const consoleModes = { termios: device.getAttributes(), winsize: device.winsize };
+    const consoleModes = {
+      termios: this.console.tcgetattr(),
+      winsize: this.console.tcgetwinsize(),
+    };
     this.consoleGetty = new Getty(this.console, consoleModes, this.processes, this.shell);
 
     const serves = settings.role === "server";
+    this.linePort = board.openLine(this.pins);
     this.line = new Tty({
-      port: board.openLine(this.pins),
+      port: this.linePort,
       clock,
       runs,
       dialect: dialectNamed(settings.dialect).name,
-      overflowGraceMs: serves ? SERVER_GRACE_MS : undefined,
+      ...(serves ? SERVED_LINE : {}),
     });
     this.server = serves ? this.makeServer() : undefined;
     this.startRole();
@@ -153,13 +173,24 @@ export class Adapter {
     this.ready = Promise.all(protocols.map((protocol) => this.listen(protocol)));
   }
 
-  /** Takes the line from its role until the process ends. It comes raw, at its usual speed. */
+  changeSettings(changes: Partial<Settings>): void {
+    this.settings = changeSettings(this.settings, changes, this.board);
+  }
+
   async borrowLine(process: Process): Promise<TtyFile> {
     const { line, server } = this;
-    if (line.device.jobs.controls(process))
+    if (line.snapshot().session === process.sid)
       throw new Error("this needs the serial line: use the USB console");
+    for (
+      let ms = 0;
+      ms <= SHORT_PATIENCE_MS && server?.availability() === "soon";
+      ms += LENDING_POLL_MS
+    ) {
+      await process.sleep(LENDING_POLL_MS);
+    }
     if (this.state !== "running") throw new Error("another command has the serial line");
-    if (server?.client !== undefined) throw new Error(`the line is in use by ${server.client}`);
+    if (server && server.availability() !== "free")
+      throw new Error(`the line is in use by ${server.client ?? "a client"}`);
 
     const termios = copyTermios(this.modes.termios);
     const { c_iflag } = termios;
@@ -169,19 +200,23 @@ export class Adapter {
     // Opened before the role lets go, so that the line is never closed and DTR stays as it is.
     const opening = line.open(O_NONBLOCK | O_NOCTTY, process);
     this.state = "lent";
-    this.stopRole();
-    line.device.setAttributes(termios);
-    line.device.flush(true, true);
-    process.resources.push({ release: () => this.reclaimLine() });
+    server?.lend();
+    this.lineGetty?.stop();
+    line.tcsetattr(termios);
+    process.hold({ release: () => this.reclaimLine() });
     const file = await opening;
     file.flags = 0;
+    await file.tcflush(TCIOFLUSH);
+    // Nothing could end an XOFF that is no longer obeyed.
+    if (!(termios.c_iflag & IXON)) await file.tcflow(TCOON);
     return file;
   }
 
   stop(): void {
     this.state = "stopped";
     this.boot.stop();
-    this.stopRole();
+    this.server?.stop();
+    this.lineGetty?.stop();
     this.consoleGetty.stop();
     for (const process of this.processes.processes.slice()) process.kill("SIGKILL");
     for (const listener of this.listeners.splice(0)) listener.close();
@@ -201,7 +236,9 @@ export class Adapter {
       runs: board.runs,
       modes: this.modes.termios,
       allow: splitWords(active.allow),
-      takeover: active["second-client"] === "takeover",
+      secondClient: active["second-client"] as SecondClient,
+      lingerMs: Number(active.linger) * 1000,
+      idleMs: active.idle === "off" ? 0 : Number(active.idle) * 1000,
       timeoutMs: Number(active.timeout) * 1000,
       replayBytes: Number(active.replay),
       playsEspReset: active["esp-reset"] === "on",
@@ -224,19 +261,14 @@ export class Adapter {
   }
 
   private startRole(): void {
-    if (this.server) void this.server.start();
+    if (this.server) this.server.start();
     else this.lineGetty = new Getty(this.line, this.modes, this.processes, this.shell);
-  }
-
-  private stopRole(): void {
-    this.server?.stop();
-    this.lineGetty?.stop();
   }
 
   private reclaimLine(): void {
     if (this.state !== "lent") return;
     this.state = "running";
-    this.line.device.port.setBreak(false);
+    this.linePort.setBreak(false);
     this.startRole();
   }
 }

@@ -13,63 +13,73 @@ import { parseStaticAddress } from "./static-address.js";
 
 export type PinRules = Pick<Board, "defaultPins" | "checkPins">;
 
+/** A value must be one of the `words`, or pass whichever of the other tests are there. */
 interface Definition {
   readonly usual: string;
   readonly summary: string;
+  readonly words?: readonly string[];
+  readonly range?: { readonly least: number; readonly most: number; readonly decimals?: boolean };
+  readonly shape?: { readonly pattern: string; readonly wanted: string };
   /** Throws, saying what is wanted. */
-  readonly check: (value: string, board: PinRules) => void;
+  readonly check?: (value: string, board: PinRules) => void;
 }
 
 const MAX_VALUE = 300;
 const SERVER_BAUD = 115200;
+const A_DAY = 86400;
 
 function expect(valid: boolean, wanted: string): void {
   if (!valid) throw new Error(`use ${wanted}`);
 }
 
-// Closures capture constants here, since the preloader warns of a captured parameter.
-function choice(summary: string, ...givenValues: string[]): Definition {
-  const values = Object.freeze(givenValues);
-  const check = (value: string): void => expect(values.includes(value), values.join(", "));
-  return { usual: values[0], summary, check };
+function checkValue(
+  { words, range, shape, check }: Definition,
+  value: string,
+  board: PinRules,
+): void {
+  expect(value.length <= MAX_VALUE, `at most ${MAX_VALUE} characters`);
+  if (words?.includes(value)) return;
+  if (range) {
+    const { least, most, decimals } = range;
+    const isNumber = (decimals ? /^\d*\.?\d+$/ : /^\d+$/).test(value);
+    const wanted = [`a number from ${least} to ${most}`, ...(words ?? [])].join(", or ");
+    expect(isNumber && +value >= least && +value <= most, wanted);
+  } else if (words) {
+    expect(false, words.join(", "));
+  }
+  if (shape) expect(new RegExp(shape.pattern, "i").test(value), shape.wanted);
+  check?.(value, board);
 }
 
-function number(summary: string, usual: number, givenLeast: number, givenMost: number): Definition {
-  const least = givenLeast;
-  const most = givenMost;
-  const check = (value: string): void =>
-    expect(
-      /^\d+$/.test(value) && +value >= least && +value <= most,
-      `a number from ${least} to ${most}`,
-    );
-  return { usual: String(usual), summary, check };
+function choice(summary: string, ...words: string[]): Definition {
+  return { usual: words[0], summary, words };
+}
+
+function number(summary: string, usual: number, least: number, most: number): Definition {
+  return { usual: String(usual), summary, range: { least, most } };
+}
+
+function numberOrOff(summary: string, least: number, most: number, decimals = false): Definition {
+  return { usual: "off", summary, words: ["off"], range: { least, most, decimals } };
 }
 
 function port(summary: string): Definition {
-  const { check } = number(summary, 0, 1, 0xffff);
-  return { usual: "off", summary, check: (value, board) => value === "off" || check(value, board) };
+  return numberOrOff(summary, 1, 0xffff);
 }
 
 function lines(summary: string): Definition {
   return choice(summary, "both", "dtr", "rts", "none");
 }
 
-function pattern(
-  summary: string,
-  usual: string,
-  givenShape: string,
-  givenWanted: string,
-): Definition {
-  const shape = givenShape;
-  const wanted = givenWanted;
-  return { usual, summary, check: (value) => expect(new RegExp(shape, "i").test(value), wanted) };
+function pattern(summary: string, usual: string, pattern: string, wanted: string): Definition {
+  return { usual, summary, shape: { pattern, wanted } };
 }
 
 export const DEFINITIONS = deepFreeze({
   role: choice("a shell on the serial line, or the line on the network", "terminal", "server"),
   dialect: choice("whose termios the line follows", ...DIALECT_NAMES),
   // Checked with the dialect, in `changeSettings`.
-  stty: { usual: "", summary: "stty words for the line", check: () => undefined },
+  stty: { usual: "", summary: "stty words for the line" },
   term: pattern(
     "the terminal type that telnet reports",
     "vt100",
@@ -102,13 +112,19 @@ export const DEFINITIONS = deepFreeze({
       isAllowed(splitWords(value), "");
     },
   },
-  "second-client": choice("what a second client does", "refuse", "takeover"),
+  "second-client": choice("what a second client does", "refuse", "takeover", "watch"),
   timeout: number(
     "seconds until a peer or a line that takes nothing counts as stuck",
     30,
     1,
-    86400,
+    A_DAY,
   ),
+  linger: {
+    usual: "1",
+    summary: "seconds of quiet that end the answer to a client that has finished sending",
+    range: { least: 0, most: A_DAY, decimals: true },
+  },
+  idle: numberOrOff("seconds without a byte until a client is closed, or off", 1, A_DAY),
   replay: number("bytes of recent output sent to a new client", 0, 0, 2048),
   "esp-reset": choice("play esptool's reset sequence locally", "off", "on"),
   "idle-lines": lines("which of DTR and RTS are up with no client"),
@@ -186,11 +202,7 @@ export function changeSettings(
 ): Settings {
   const settings = { ...from, ...changes };
   for (const name of Object.keys(changes) as SettingName[]) {
-    const definition: Definition = DEFINITIONS[name];
-    blame(name, () =>
-      expect(settings[name].length <= MAX_VALUE, `at most ${MAX_VALUE} characters`),
-    );
-    blame(name, () => definition.check(settings[name], board));
+    blame(name, () => checkValue(DEFINITIONS[name], settings[name], board));
   }
   blame("stty", () => lineModes(settings));
   const clash = settings.tcp !== "off" && Number(settings.tcp) === Number(settings.rfc2217);

@@ -1,7 +1,7 @@
 import type { Clock, Timer } from "../../hal/clock.js";
 import type { Closable } from "../../hal/network.js";
 import type { AccessPoint, JoinRequest, Service, Wifi, WifiListener } from "../../hal/wifi.js";
-import { sleep } from "../jobs/call.js";
+import { sleep } from "../jobs/sleep.js";
 import { messageOf } from "../base/errors.js";
 
 const FIRST_RETRY_MS = 1000;

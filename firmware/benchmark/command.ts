@@ -1,12 +1,14 @@
 import type { Command } from "../shell/command.js";
-import type { Adapter } from "../adapter/adapter.js";
+import type { Board } from "../../hal/board.js";
 import { makeRig, WORKLOADS, type Workload } from "./workloads.js";
 
 const MEASURE_MS = 500;
 const ROUNDS_PER_TURN = 20;
 const BITS_PER_BYTE = 10;
 
-export const bench = Object.freeze<Command<Adapter>>({
+export const bench = Object.freeze<
+  Command<{ readonly board: Pick<Board, "clock" | "runs" | "stopwatch"> }>
+>({
   name: "bench",
   summary: "time the line discipline on this processor, with no wire involved",
   async run({ host: { board }, process, print }) {

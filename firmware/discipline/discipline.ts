@@ -3,23 +3,25 @@ import { PORT_THROTTLE_LEVEL } from "../../hal/serial-port.js";
 import type { Dialect } from "../termios/dialect.js";
 import { CRTS_IFLOW, FLUSHO, IXOFF, PENDIN } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
-import { Counters } from "./counters.js";
 import { Echo } from "./echo.js";
+import { Editor } from "./editor.js";
 import { Flow } from "./flow.js";
+import { Glyphs } from "./glyphs.js";
 import { InputQueue } from "./input-queue.js";
-import { Input } from "./input.js";
+import { InputTable } from "./input-table.js";
+import { Input, type KeySignal } from "./input.js";
+import { LineBuffer } from "./line-buffer.js";
 import { OutputQueue } from "./output-queue.js";
 import { Output } from "./output.js";
-
-export type KeySignal = "SIGINT" | "SIGQUIT" | "SIGTSTP" | "SIGINFO";
+import { Ruler } from "./ruler.js";
 
 /** What the discipline asks of the device around it. */
 export interface DisciplineDevice {
-  signal(signal: KeySignal): void;
+  readonly signal: (signal: KeySignal) => void;
   /** The output queue is full: send what can be sent now. */
-  transmit(): void;
+  readonly transmit: () => void;
   /** Output has been flushed: drop whatever is further down the line too. */
-  discardOutput(): void;
+  readonly discardOutput: () => void;
 }
 
 export interface QueueSizes {
@@ -27,12 +29,6 @@ export interface QueueSizes {
   readonly maxCanon: number;
   readonly outputQueue: number;
 }
-
-/** What the stages of input processing share. */
-export type Parts = Pick<
-  Discipline,
-  "counters" | "device" | "flow" | "inputQueue" | "output" | "outputQueue" | "flushOutput"
->;
 
 /**
  * Under input flow control the queue goes this far past MAX_INPUT, for bytes that were on their
@@ -42,37 +38,64 @@ const FLOW_CONTROL_RESERVE = PORT_THROTTLE_LEVEL + 2 * 128 + 128;
 
 /** The line discipline: bytes in, bytes out. It is synchronous and knows no port, clock or process. */
 export class Discipline {
-  readonly inputQueue: InputQueue;
-  readonly outputQueue: OutputQueue;
-  readonly counters = new Counters();
-  readonly flow: Flow;
-  readonly output: Output;
-  readonly input: Input;
+  readonly inputQueue: Readonly<InputQueue>;
+  readonly outputQueue: Readonly<OutputQueue>;
+  readonly flow: Readonly<Flow>;
+  readonly input: Readonly<Input>;
+  readonly table: Readonly<InputTable>;
+  private readonly output: Output;
   private readonly echo: Echo;
+  private readonly glyphs: Glyphs;
+  private readonly buffer: LineBuffer;
+  private readonly editor: Editor;
+  /** Bytes that `write` has accepted, and those of them that FLUSHO threw away. */
+  private written = 0;
+  private discarded = 0;
 
   constructor(
-    readonly device: DisciplineDevice,
+    private readonly device: DisciplineDevice,
     dialect: Dialect,
     readonly sizes: QueueSizes,
     runs: ByteRuns,
   ) {
-    const capacity = sizes.maxInput + FLOW_CONTROL_RESERVE;
-    this.inputQueue = new InputQueue(capacity, sizes.maxCanon, runs, this.counters);
-    this.outputQueue = new OutputQueue(sizes.outputQueue, runs, this.counters);
-    this.flow = new Flow(dialect.input);
-    this.output = new Output(this.outputQueue, runs, dialect);
-    this.echo = new Echo(this, dialect);
-    this.input = new Input(this, this.echo, dialect);
+    const { signal, transmit } = device;
+    const flushOutput = (): void => this.flushOutput();
+    const queue = new InputQueue(sizes.maxInput + FLOW_CONTROL_RESERVE, sizes.maxCanon, runs);
+    const room = new OutputQueue(sizes.outputQueue, runs);
+    const flow = new Flow(dialect.input);
+    const table = new InputTable(dialect);
+    const output = new Output(room, runs, dialect);
+    const glyphs = new Glyphs(output, dialect);
+    const ruler = new Ruler(queue, glyphs);
+    const echo = new Echo({ line: queue, room, output, flow, glyphs, ruler, transmit }, dialect);
+    const buffer = new LineBuffer({ queue, echo, ruler, flushOutput }, dialect);
+    const editor = new Editor({ line: queue, cursor: output, echo, glyphs, ruler }, dialect);
+    this.input = new Input(
+      { table, queue, flow, echo, buffer, editor, signal, flushOutput },
+      dialect,
+    );
+    this.inputQueue = queue;
+    this.outputQueue = room;
+    this.flow = flow;
+    this.table = table;
+    this.output = output;
+    this.echo = echo;
+    this.glyphs = glyphs;
+    this.buffer = buffer;
+    this.editor = editor;
   }
 
   /** Takes settings that have been through `effectiveSettings`. */
   configure(termios: Readonly<Termios>): void {
+    const { inputQueue, flow, output } = this;
     const flowControlled = termios.c_iflag & IXOFF || termios.c_cflag & CRTS_IFLOW;
-    this.inputQueue.setLimit(flowControlled ? this.inputQueue.capacity : this.sizes.maxInput);
-    this.flow.configure(termios.c_iflag, (termios.c_lflag & FLUSHO) !== 0);
-    this.output.configure(termios);
-    this.echo.configure(termios);
-    this.input.configure(termios);
+    this.input.pace.finish();
+    inputQueue.setLimit(flowControlled ? inputQueue.capacity : this.sizes.maxInput);
+    flow.configure(termios.c_iflag, (termios.c_lflag & FLUSHO) !== 0);
+    for (const stage of [output, this.glyphs, this.echo, this.input, this.buffer, this.editor]) {
+      stage.configure(termios);
+    }
+    this.table.compile(termios, output.stops, flow.inputRestarts());
   }
 
   /** FLUSHO and PENDIN as they stand: the two local flags that the discipline itself changes. */
@@ -82,10 +105,11 @@ export class Discipline {
 
   /** Queues a program's bytes. Returns the index of the first that did not fit. */
   write(source: Uint8Array, start: number, end: number): number {
-    let at = end;
-    if (this.flow.discarding) this.counters.outputFlushed += end - start;
-    else if ((at = this.output.write(source, start, end)) > start) this.echo.noteOutput();
-    this.counters.written += at - start;
+    const { discarding } = this.flow;
+    const at = discarding ? end : this.output.write(source, start, end);
+    if (discarding) this.discarded += end - start;
+    else if (at > start) this.echo.noteOutput();
+    this.written += at - start;
     return at;
   }
 
@@ -98,5 +122,18 @@ export class Discipline {
   flushOutput(): void {
     this.outputQueue.clear();
     this.device.discardOutput();
+  }
+
+  counts(): Record<
+    "written" | "inputDropped" | "inputFlushed" | "outputFlushed" | "echoDropped",
+    number
+  > {
+    return {
+      written: this.written,
+      inputDropped: this.buffer.dropped,
+      inputFlushed: this.buffer.flushed,
+      outputFlushed: this.outputQueue.cleared + this.discarded,
+      echoDropped: this.echo.dropped,
+    };
   }
 }

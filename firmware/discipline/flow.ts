@@ -3,14 +3,11 @@ import { IXANY, IXON } from "../termios/flags.js";
 
 /** Whether output is stopped or being discarded, and what ends each. */
 export class Flow {
-  /** Nothing may be transmitted. */
-  held = false;
+  /** By STOP, and by TCOOFF where the dialect keeps the two apart. */
+  stopped = false;
+  suspended = false;
   /** FLUSHO. */
   discarding = false;
-  /** The next received byte changes one of the two, so it cannot travel in a run. */
-  awaitsInput = false;
-  private stopped = false;
-  private suspended = false;
   private iflag = 0;
 
   constructor(private readonly rules: InputRules) {}
@@ -21,23 +18,28 @@ export class Flow {
     this.setDiscarding(discarding && this.rules.discardEnds !== "unsupported");
   }
 
+  /** Whether the next received byte changes anything here, and so cannot travel in a run. */
+  awaitsInput(): boolean {
+    return (
+      (this.stopped && this.inputRestarts()) || (this.discarding && this.inputEndsDiscarding())
+    );
+  }
+
   /** The STOP and START characters. */
   setStopped(stopped: boolean): void {
     this.stopped = stopped;
-    this.update();
   }
 
   /** TCOOFF and TCOON. */
   setSuspended(suspended: boolean): void {
     if (this.rules.sharesStopState) this.stopped = suspended;
     else if (suspended) this.suspended = true;
-    else if (this.suspended) this.suspended = this.stopped = false;
+    else if (this.suspended) this.reset();
     this.setDiscarding(this.discarding && suspended);
   }
 
   setDiscarding(discarding: boolean): void {
     this.discarding = discarding;
-    this.update();
   }
 
   restart(): void {
@@ -56,18 +58,13 @@ export class Flow {
     this.setDiscarding(this.discarding && !this.inputEndsDiscarding());
   }
 
-  private inputRestarts(): boolean {
+  /** IXANY. */
+  inputRestarts(): boolean {
     const needed = this.rules.ixanyNeedsIxon ? IXANY | IXON : IXANY;
     return (this.iflag & needed) === needed;
   }
 
   private inputEndsDiscarding(): boolean {
     return this.rules.discardEnds === "on-input" || (this.iflag & IXANY) !== 0;
-  }
-
-  private update(): void {
-    this.held = this.stopped || this.suspended;
-    this.awaitsInput =
-      (this.stopped && this.inputRestarts()) || (this.discarding && this.inputEndsDiscarding());
   }
 }

@@ -1,6 +1,4 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
-import { NL } from "../base/ascii.js";
-import type { Counters } from "./counters.js";
 
 /** Never special: it followed LNEXT or a backslash, or arrived damaged. */
 export const QUOTED = 0x01;
@@ -18,120 +16,49 @@ export const AFTER_RETURN = 0x20;
 const LONGEST_CHARACTER = 3;
 
 /**
- * A ring of bytes with a mark for each. The first `readable` bytes may be read, and the rest are
- * the line being typed. It knows no termios. Marks outside the queued bytes are always zero, so
- * that a run of ordinary bytes need not touch them.
+ * Received bytes, with a mark for each. The first `readable` may be read, and the rest are the line
+ * being typed. Offsets count from the next byte to be read. It knows no termios.
+ *
+ * The bytes lie in one piece, and move to the front when they reach the end: one native call, which
+ * costs less than a ring's arithmetic does in script. Marks outside them are always zero, so that
+ * a run of ordinary bytes need not touch any.
  */
 export class InputQueue {
   size = 0;
   readable = 0;
   /** Otherwise a byte is readable as soon as it is queued. */
   canonical = false;
-  private head = 0;
-  private readonly bytes: Uint8Array;
   /** How many bytes may be queued; at most the capacity. */
   limit = 0;
-  /** Up to this index, nothing that is added can meet a limit or the seam. */
-  private safeLimit = 0;
   /** The mark that ended the last `take`, or zero. */
   boundary = 0;
-  private hasMarks = false;
+  /** Bytes that `take` has returned, and the most that have been queued. */
+  taken = 0;
+  peak = 0;
+  private head = 0;
+  private readonly bytes: Uint8Array;
   private readonly marks: Uint8Array;
-  private readonly copy: ByteRuns["copy"];
-  private readonly scan: ByteRuns["scan"];
   private readonly anyMark = new Uint8Array(256).fill(1, 1);
 
   constructor(
     readonly capacity: number,
-    readonly maxCanon: number,
-    runs: ByteRuns,
-    private readonly counters: Counters,
+    private readonly maxCanon: number,
+    private readonly runs: ByteRuns,
   ) {
     this.bytes = new Uint8Array(capacity);
     this.marks = new Uint8Array(capacity);
-    this.copy = runs.copy;
-    this.scan = runs.scan;
   }
 
-  /** Appends ordinary bytes until a stop, a limit or the ring's seam. Returns how many. */
-  append(source: Uint8Array, start: number, end: number, stops: Uint8Array): number {
-    let tail = this.head + this.size;
-    if (tail + end - start > this.safeLimit) {
-      tail %= this.capacity;
-      end = Math.min(end, start + this.roomForRun(tail));
-    }
-    const count = this.copy(source, start, end, this.bytes, tail, stops);
-    this.size += count;
-    if (!this.canonical) this.readable = this.size;
-    return count;
+  /** How many more bytes fit, short of a line's delimiter, for which room is always kept. */
+  room(): number {
+    const inQueue = this.limit - this.size;
+    const inLine = this.canonical ? this.maxCanon - 1 - this.size + this.readable : inQueue;
+    return inLine < inQueue ? inLine : inQueue;
   }
 
-  /** Ends the line with NL, if that is sure to fit. Returns whether it was. */
-  endLine(): boolean {
-    const tail = this.head + this.size;
-    if (tail > this.safeLimit) return false;
-    this.bytes[tail] = NL;
-    this.marks[tail] = LINE_END;
-    this.readable = ++this.size;
-    return (this.hasMarks = true);
-  }
-
-  /** The caller has checked that there is room. */
-  push(byte: number, mark: number): void {
-    const tail = (this.head + this.size++) % this.capacity;
-    this.bytes[tail] = byte;
-    if (mark !== 0) {
-      this.marks[tail] = mark;
-      this.hasMarks = true;
-    }
-    if (mark & LINE_END || !this.canonical) this.readable = this.size;
-  }
-
-  /** Moves readable bytes to `target`, as far as a marked one or the ring's seam. Returns how many. */
-  take(target: Uint8Array, start: number): number {
-    const room = target.length - start;
-    const head = this.head;
-    let used = this.readable < room ? this.readable : room;
-    if (head + used > this.capacity) used = this.capacity - head;
-    let mark = 0;
-    if (this.hasMarks) {
-      const plain = this.scan(this.marks, head, head + used, this.anyMark);
-      if (plain < used) {
-        used = plain + 1;
-        mark = this.marks[head + plain];
-        this.marks[head + plain] = 0;
-      }
-    }
-    const count = this.copy(
-      this.bytes,
-      head,
-      mark & HIDDEN ? head + used - 1 : head + used,
-      target,
-      start,
-    );
-    const counters = this.counters;
-    if (this.size > counters.inputPeak) counters.inputPeak = this.size;
-    counters.read += count;
-    this.readable -= used;
-    // Starting again at zero keeps most runs clear of the seam.
-    if ((this.size -= used) > 0) this.head = (head + used) % this.capacity;
-    else this.rewind();
-    this.boundary = mark;
-    return count;
-  }
-
-  /** A read that has filled its buffer still swallows an EOF, or the next would return zero. */
-  skipEndOfFile(): void {
-    if (this.readable === 0 || (this.markAt(0) & (HIDDEN | SUSPEND)) !== HIDDEN) return;
-    this.marks[this.head] = 0;
-    this.head = (this.head + 1) % this.capacity;
-    this.readable--;
-    this.size--;
-  }
-
-  setLimit(limit: number): void {
-    this.limit = limit;
-    this.safeLimit = Math.min(limit, this.maxCanon) - 1;
+  /** A full line can always be finished, unless a reader could make room first. */
+  hasRoomForDelimiter(length: number): boolean {
+    return this.size + length <= this.limit || this.readable === 0;
   }
 
   /** The next character may not fit, and a reader could change that. */
@@ -139,64 +66,131 @@ export class InputQueue {
     return this.readable > 0 && this.size + LONGEST_CHARACTER > this.limit;
   }
 
-  /** What reads would return now. */
-  available(): number {
-    let count = this.readable;
-    if (!this.hasMarks) return count;
-    for (let offset = 0; offset < this.readable; offset++) {
-      if (this.markAt(offset) & HIDDEN) count--;
-    }
+  /** Appends ordinary bytes until a stop, or until there is no room. Returns how many. */
+  append(source: Uint8Array, start: number, end: number, stops: Uint8Array): number {
+    const room = this.room();
+    if (room <= 0) return 0;
+    const most = end - start < room ? end - start : room;
+    const count = this.runs.copy(
+      source,
+      start,
+      start + most,
+      this.bytes,
+      this.tailFor(most),
+      stops,
+    );
+    this.grow(count, false);
     return count;
   }
 
-  /** Offsets count from the next byte to be read. */
+  /** The caller has checked that there is room. */
+  push(byte: number, mark: number): void {
+    const tail = this.tailFor(1);
+    this.bytes[tail] = byte;
+    this.marks[tail] = mark;
+    this.grow(1, (mark & LINE_END) !== 0);
+  }
+
+  /** Moves readable bytes to `target`, up to and with the first marked one. Returns how many. */
+  take(target: Uint8Array, start: number, end: number): number {
+    const { head, marks, runs } = this;
+    const most = end - start < this.readable ? end - start : this.readable;
+    const plain = runs.scan(marks, head, head + most, this.anyMark);
+    const used = plain < most ? plain + 1 : most;
+    const mark = plain < most ? marks[head + plain] : 0;
+    const count = mark & HIDDEN ? plain : used;
+    runs.copy(this.bytes, head, head + count, target, start);
+    this.boundary = mark;
+    this.taken += count;
+    this.advance(used);
+    return count;
+  }
+
+  /** A read that has filled its buffer still swallows an EOF, or the next would return zero. */
+  skipEndOfFile(): void {
+    if (this.readable > 0 && (this.markAt(0) & (HIDDEN | SUSPEND)) === HIDDEN) this.advance(1);
+  }
+
+  setLimit(limit: number): void {
+    this.limit = limit;
+  }
+
+  /** Changes mode, and gives every byte a new mark. The lines are then where those marks say. */
+  redelimit(
+    canonical: boolean,
+    markFor: (byte: number, mark: number, isLast: boolean) => number,
+  ): void {
+    const { bytes, marks, head } = this;
+    const tail = head + this.size;
+    this.canonical = canonical;
+    this.readable = canonical ? 0 : this.size;
+    for (let at = head; at < tail; at++) {
+      marks[at] = markFor(bytes[at], marks[at], at === tail - 1);
+      if (marks[at] & LINE_END) this.readable = at + 1 - head;
+    }
+  }
+
+  /** What reads would return now. */
+  available(): number {
+    const { head, readable } = this;
+    const hidden = this.anyMark.map((_, mark) => (mark & HIDDEN ? 1 : 0));
+    return readable - this.runs.count(this.marks, head, head + readable, hidden);
+  }
+
   byteAt(offset: number): number {
-    return this.bytes[(this.head + offset) % this.capacity];
+    return this.bytes[this.head + offset];
   }
 
   markAt(offset: number): number {
-    return this.marks[(this.head + offset) % this.capacity];
+    return this.marks[this.head + offset];
   }
 
   setMark(offset: number, mark: number): void {
-    this.marks[(this.head + offset) % this.capacity] = mark;
-    this.hasMarks = true;
+    this.marks[this.head + offset] = mark;
   }
 
-  /** The peak is taken whenever the queue shrinks, which costs less than whenever it grows. */
-  private notePeak(): void {
-    if (this.size > this.counters.inputPeak) this.counters.inputPeak = this.size;
+  slice(from: number, to: number): Uint8Array {
+    return this.bytes.slice(this.head + from, this.head + to);
   }
 
   /** Keeps the first `size` bytes. */
   truncate(size: number): void {
-    this.notePeak();
-    if (this.hasMarks)
-      for (let offset = size; offset < this.size; offset++) this.setMark(offset, 0);
+    this.marks.fill(0, this.head + size, this.head + this.size);
     this.size = size;
   }
 
   /** Returns how many bytes there were. */
   clear(): number {
     const { size } = this;
-    this.notePeak();
-    if (this.hasMarks) this.marks.fill(0);
-    this.size = this.readable = 0;
-    this.rewind();
+    this.truncate(0);
+    this.readable = 0;
+    this.head = 0;
     return size;
   }
 
-  private rewind(): void {
+  /** Where the next bytes go, once there is room for this many behind the last. */
+  private tailFor(count: number): number {
+    const { head, size } = this;
+    if (head + size + count <= this.capacity) return head + size;
+    this.runs.copy(this.bytes, head, head + size, this.bytes, 0);
+    this.runs.copy(this.marks, head, head + size, this.marks, 0);
+    this.marks.fill(0, size, head + size);
     this.head = 0;
-    this.hasMarks = false;
+    return size;
   }
 
-  private roomForRun(tail: number): number {
-    // Room is kept for the delimiter, so that a full line can always be finished and read.
-    const lineLimit = this.canonical ? this.readable + this.maxCanon - 1 : this.limit;
-    return Math.max(
-      Math.min(lineLimit - this.size, this.limit - this.size, this.capacity - tail),
-      0,
-    );
+  private grow(count: number, endsLine: boolean): void {
+    const size = this.size + count;
+    this.size = size;
+    if (endsLine || !this.canonical) this.readable = size;
+    if (size > this.peak) this.peak = size;
+  }
+
+  /** Of the bytes passed over, only the last may have a mark. */
+  private advance(count: number): void {
+    this.marks[this.head + count - 1] = 0;
+    this.readable -= count;
+    this.size -= count;
+    this.head = this.size === 0 ? 0 : this.head + count;
   }
 }

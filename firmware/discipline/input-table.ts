@@ -1,3 +1,12 @@
+import {
+  KEY_DESPITE_FRAMING,
+  KEY_DESPITE_PARITY,
+  KEY_QUOTES,
+  KEY_STARTS,
+  KEY_STARTS_IF_QUOTED,
+  KEY_STOPS,
+} from "../../hal/flow-keys.js";
+import { FRAMING_ERROR, PARITY_ERROR } from "../../hal/serial-port.js";
 import { BACKSLASH, CASE_DISTANCE, CR, isControl, isUpper, NL } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
 import {
@@ -8,6 +17,7 @@ import {
   IEXTEN,
   IGNCR,
   INLCR,
+  INPCK,
   ISIG,
   ISTRIP,
   IUCLC,
@@ -56,21 +66,45 @@ export const END_OF_FILE = 17;
 export const END_OF_LINE = 18;
 export const ESCAPE = 19;
 
+/** What each action is to a port that stops and starts by itself. */
+function flowKeyFor(action: number, anyRestarts: boolean): number {
+  const plain = anyRestarts ? KEY_STARTS : 0;
+  switch (action) {
+    case STOP:
+      return KEY_STOPS;
+    case START:
+      return KEY_STARTS;
+    case TOGGLE_FLOW:
+      return KEY_STOPS | KEY_STARTS;
+    case LITERAL_NEXT:
+      return plain | KEY_QUOTES;
+    // These restart output too, but only once the discipline has flushed it.
+    case INTERRUPT:
+    case QUIT:
+    case SUSPEND_NOW:
+      return 0;
+    default:
+      return plain;
+  }
+}
+
 /** The settings, compiled into what happens to each of the 256 bytes. */
 export class InputTable {
   /** Indexed by a byte after `fold`. */
   readonly actions = new Uint8Array(256);
   /** Bytes, as received, that cannot travel in a run. */
   readonly stops = new Uint8Array(256);
+  /** The same bytes, as hal/flow-keys.ts has them. */
+  readonly flowKeys = new Uint8Array(256);
   private iflag = 0;
   private lowersCase = false;
 
   constructor(private readonly dialect: Dialect) {}
 
   /** `outputStops` are the bytes that output processing would change if they were echoed. */
-  compile(termios: Readonly<Termios>, outputStops: Uint8Array): void {
+  compile(termios: Readonly<Termios>, outputStops: Uint8Array, anyRestarts: boolean): void {
     const { c_iflag, c_lflag } = termios;
-    const { actions, stops } = this;
+    const { actions, stops, flowKeys } = this;
     const mayLower = c_lflag & IEXTEN || !this.dialect.input.caseMappingNeedsIexten;
     this.iflag = c_iflag;
     this.lowersCase = Boolean(c_iflag & IUCLC && mayLower);
@@ -81,12 +115,24 @@ export class InputTable {
     this.assignLineMapping();
     this.assignControls(termios);
 
+    const everyKey =
+      (anyRestarts ? KEY_STARTS_IF_QUOTED : 0) |
+      (this.checks(PARITY_ERROR) ? 0 : KEY_DESPITE_PARITY) |
+      (this.checks(FRAMING_ERROR) ? 0 : KEY_DESPITE_FRAMING);
     for (let byte = 0; byte < 256; byte++) {
-      const changes = this.mapLineEnd(this.fold(byte)) !== byte;
+      const folded = this.fold(byte);
+      flowKeys[byte] = everyKey | flowKeyFor(actions[folded], anyRestarts);
+      const changes = this.mapLineEnd(folded) !== byte;
       const doubles = byte === 0xff && c_iflag & PARMRK;
       const showsChanged = c_lflag & ECHO && (isControl(byte) || outputStops[byte]);
       stops[byte] = actions[byte] !== DATA || changes || doubles || showsChanged ? 1 : 0;
     }
+  }
+
+  /** Whether a byte with this kind of damage is told apart. If not, it is a byte like any other. */
+  checks(damage: number): boolean {
+    const always = damage === FRAMING_ERROR && !this.dialect.input.framingNeedsInpck;
+    return always || (this.iflag & INPCK) !== 0;
   }
 
   /** ISTRIP and IUCLC, which come before any character is recognised. */

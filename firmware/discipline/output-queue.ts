@@ -1,10 +1,11 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
-import type { Counters } from "./counters.js";
 
 /** No character becomes more than this many bytes, or two pauses. */
 const LONGEST_EXPANSION = 48;
 const MAX_PAUSES = 32;
 const WRITERS_PAUSES = 16;
+/** Writers that wait are woken for this much room, however large the queue. */
+const WORTH_WAKING = 512;
 const NO_PAUSE = 0x3fff_ffff;
 
 export const MIN_OUTPUT_QUEUE = 4 * LONGEST_EXPANSION;
@@ -13,6 +14,11 @@ interface Pause {
   /** How many bytes come before it. */
   at: number;
   readonly ms: number;
+}
+
+export interface Sink {
+  /** Takes as much of the range as fits. Returns how many bytes. */
+  write(source: Uint8Array, start: number, end: number): number;
 }
 
 /**
@@ -25,66 +31,66 @@ interface Pause {
  */
 export class OutputQueue {
   size = 0;
-  readonly bytes: Uint8Array;
   /** No character may be started once the size has reached these. Zero when pauses have run out. */
   writerLimit = 0;
   echoLimit = 0;
+  /** Bytes that have been sent, and that have been cleared away. */
+  sent = 0;
+  cleared = 0;
+  private readonly bytes: Uint8Array;
   /** Where the next pause is; past the capacity if there is none. */
-  nextPause = NO_PAUSE;
+  private nextPause = NO_PAUSE;
   private readonly pauses: Pause[] = [];
+  private pastPeak = 0;
 
   constructor(
     readonly capacity: number,
     private readonly runs: ByteRuns,
-    private readonly counters: Counters,
   ) {
     this.bytes = new Uint8Array(capacity);
     this.followPauses();
   }
 
+  /** The most that has been queued. */
+  get peak(): number {
+    return Math.max(this.pastPeak, this.size);
+  }
+
+  /** Appends bytes until a stop, or until the size is `limit`. Returns how many. */
+  append(source: Uint8Array, start: number, end: number, stops: Uint8Array, limit: number): number {
+    const { size } = this;
+    const last = end - start < limit - size ? end : start + limit - size;
+    const count = this.runs.copy(source, start, last, this.bytes, size, stops);
+    this.size = size + count;
+    return count;
+  }
+
   push(byte: number): void {
-    this.bytes[this.size++] = byte;
-  }
-
-  /** Call once the port has taken the first `count` bytes, none of them past a pause. */
-  consume(count: number): void {
-    const counters = this.counters;
-    const size = this.size;
-    if (size > counters.outputPeak) counters.outputPeak = size;
-    counters.sent += count;
-    this.size = size - count;
-    if (count < size) this.runs.copy(this.bytes, count, size, this.bytes, 0);
-    if (this.nextPause === NO_PAUSE) return;
-    for (const pause of this.pauses) pause.at -= count;
-    this.nextPause -= count;
-  }
-
-  hasRoomForWriter(): boolean {
-    return this.size < this.writerLimit;
-  }
-
-  /** Low enough for waiting writers to resume. */
-  isLow(): boolean {
-    return this.size <= this.capacity >> 2 && this.writerLimit > 0;
-  }
-
-  isEmpty(): boolean {
-    return this.size === 0 && this.nextPause === NO_PAUSE;
+    this.bytes[this.size] = byte;
+    this.size++;
   }
 
   pushText(text: string): void {
-    const { bytes } = this;
-    const { length } = text;
-    for (let index = 0; index < length; index++) bytes[this.size++] = text.charCodeAt(index);
+    for (let index = 0; index < text.length; index++) this.push(text.charCodeAt(index));
   }
 
   pushRepeated(byte: number, count: number): void {
-    if (count > 0) this.bytes.fill(byte, this.size, (this.size += count));
+    if (count <= 0) return;
+    this.bytes.fill(byte, this.size, this.size + count);
+    this.size += count;
   }
 
   pushPause(ms: number): void {
     this.pauses.push({ at: this.size, ms });
     this.followPauses();
+  }
+
+  /** Offers the sink everything up to the next pause. Returns whether that pause has been reached. */
+  sendTo(sink: Sink): boolean {
+    const { size, nextPause } = this;
+    const ready = size < nextPause ? size : nextPause;
+    if (ready > 0) this.consume(sink.write(this.bytes, 0, ready));
+    return this.nextPause === 0;
   }
 
   /** Removes the next pause, and returns its length. */
@@ -94,11 +100,33 @@ export class OutputQueue {
     return ms;
   }
 
+  /** Low enough for waiting writers to resume. */
+  isLow(): boolean {
+    const { size, writerLimit } = this;
+    return writerLimit > 0 && (size <= this.capacity >> 2 || size <= writerLimit - WORTH_WAKING);
+  }
+
+  isEmpty(): boolean {
+    return this.size === 0 && this.nextPause === NO_PAUSE;
+  }
+
   clear(): void {
-    this.consume(0);
-    this.counters.outputFlushed += this.size;
-    this.size = this.pauses.length = 0;
+    this.pastPeak = this.peak;
+    this.cleared += this.size;
+    this.size = 0;
+    this.pauses.length = 0;
     this.followPauses();
+  }
+
+  private consume(count: number): void {
+    const { size } = this;
+    if (size > this.pastPeak) this.pastPeak = size;
+    if (count < size) this.runs.copy(this.bytes, count, size, this.bytes, 0);
+    this.size = size - count;
+    this.sent += count;
+    if (this.nextPause === NO_PAUSE) return;
+    for (const pause of this.pauses) pause.at -= count;
+    this.nextPause -= count;
   }
 
   private followPauses(): void {

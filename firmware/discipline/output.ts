@@ -40,12 +40,12 @@ import {
 import type { Termios } from "../termios/termios.js";
 import { caseEscape, escapesCaseOnOutput, NO_ESCAPE } from "./case-escapes.js";
 import type { OutputQueue } from "./output-queue.js";
-import { isContinuation } from "../base/utf8.js";
 
 export const SAME_ROW = -1;
 
 const TILDE = 0x7e;
 const GRAVE = 0x60;
+const INTERPRETED: readonly number[] = Object.freeze([EOT, BS, TAB, NL, VT, FF, CR]);
 const ANY_DELAY = NLDLY | CRDLY | TABDLY | BSDLY | VTDLY | FFDLY;
 
 export function tabWidth(column: number): number {
@@ -55,86 +55,63 @@ export function tabWidth(column: number): number {
 /** Output processing: what c_oflag does to each byte, and where that leaves the cursor. */
 export class Output {
   column = 0;
-  /** The column at which a CR or NL has started a new row, until the echo notices and clears it. */
-  rowColumn = SAME_ROW;
   /** Bytes that cannot travel in a run. */
   readonly stops = new Uint8Array(256);
-  /** A newline is just CR LF, which is the one special case worth a short cut. */
-  private hasPlainNewline = false;
-  /** A newline at column zero goes without its CR. */
-  private dropsIdleReturn = false;
-  private readonly copy: ByteRuns["copy"];
+  /** The columns that each of the others takes. */
+  private readonly widths = new Uint8Array(256);
   private oflag = 0;
+  /** The column at which a CR or NL has started a new row, until `takeNewRow`. */
+  private rowColumn = SAME_ROW;
   private escapesCase = false;
-  /** The columns that each byte of a run takes, unless they all take `columnsPerByte`. */
-  private widths: Uint8Array | undefined = undefined;
-  private columnsPerByte = 1;
 
   constructor(
     private readonly queue: OutputQueue,
     private readonly runs: ByteRuns,
     private readonly dialect: Dialect,
-  ) {
-    this.copy = runs.copy;
-  }
+  ) {}
 
   configure({ c_iflag, c_oflag, c_lflag }: Readonly<Termios>): void {
-    const { countsEveryByte } = this.dialect.output;
+    const { stops, widths, dialect } = this;
+    const { countsEveryByte } = dialect.output;
     const processes = (c_oflag & OPOST) !== 0;
     this.oflag = c_oflag;
-    this.dropsIdleReturn = (c_oflag & ONOCR) !== 0 && this.dialect.output.onocrCoversNewline;
-    this.hasPlainNewline = (c_oflag & (ONLCR | NLDLY | CRDLY)) === ONLCR && !this.dropsIdleReturn;
-    this.escapesCase = processes && escapesCaseOnOutput(c_lflag, this.dialect);
-    this.columnsPerByte = processes || countsEveryByte ? 1 : 0;
-    this.widths =
-      processes && c_iflag & IUTF8 && !countsEveryByte
-        ? (this.widths ?? new Uint8Array(256).map((_, byte) => (isContinuation(byte) ? 0 : 1)))
-        : undefined;
-    for (let byte = 0; byte < 256; byte++) {
-      const changes = this.isEscaped(byte) || this.mapped(byte) !== byte;
-      this.stops[byte] = processes && (isControl(byte) || changes) ? 1 : 0;
+    this.escapesCase = processes && escapesCaseOnOutput(c_lflag, dialect);
+    stops.fill(0);
+    widths.fill(processes || countsEveryByte ? 1 : 0);
+    if (!processes) return;
+
+    // Other control characters, ESC above all, only take no room.
+    for (const byte of INTERPRETED) stops[byte] = 1;
+    widths.fill(0, NUL, SPACE);
+    widths[DEL] = 0;
+    if (c_iflag & IUTF8 && !countsEveryByte) widths.fill(0, 0x80, 0xc0);
+    if (!this.escapesCase && !(c_oflag & (OLCUC | OTILDE))) return;
+    for (let byte = SPACE; byte < 256; byte++) {
+      if (this.isEscaped(byte) || this.mapped(byte) !== byte) stops[byte] = 1;
     }
-  }
-
-  /** Queues bytes that need no processing, until the queue's size is `limit`. Returns how many. */
-  putRun(source: Uint8Array, start: number, end: number, limit: number): number {
-    const queue = this.queue;
-    const size = queue.size;
-    const fits = end - start > limit - size ? start + limit - size : end;
-    const count = this.copy(source, start, fits, queue.bytes, size, this.stops);
-    queue.size = size + count;
-    this.column +=
-      this.widths === undefined
-        ? count * this.columnsPerByte
-        : this.runs.count(source, start, start + count, this.widths);
-    return count;
-  }
-
-  /** Queues a newline if it is just CR LF, and returns whether it is. */
-  putCrLf(): boolean {
-    if (!this.hasPlainNewline) return false;
-    const bytes = this.queue.bytes;
-    const size = (this.queue.size += 2);
-    bytes[size - 2] = CR;
-    bytes[size - 1] = NL;
-    this.column = 0;
-    return true;
   }
 
   /** Processes bytes up to the high-water mark. Returns the index of the first that did not fit. */
   write(source: Uint8Array, start: number, end: number): number {
-    const queue = this.queue;
+    const { queue } = this;
     let at = start;
     while (at < end && queue.size < queue.writerLimit) {
-      if ((at += this.putRun(source, at, end, queue.writerLimit)) === end) break;
-      const byte = source[at++];
-      if (byte !== NL || !this.putCrLf()) this.put(byte);
-      else this.rowColumn = 0;
+      at += this.putRun(source, at, end, queue.writerLimit);
+      if (at === end) break;
+      this.put(source[at]);
+      at++;
     }
     return at;
   }
 
-  /** Processes one byte. The caller has checked that there is room. */
+  /** Queues bytes that need no processing, until the queue's size is `limit`. Returns how many. */
+  putRun(source: Uint8Array, start: number, end: number, limit: number): number {
+    const count = this.queue.append(source, start, end, this.stops, limit);
+    this.column += this.runs.count(source, start, start + count, this.widths);
+    return count;
+  }
+
+  /** Processes one byte. Here and below, the caller has checked that there is room. */
   put(byte: number): void {
     if (this.stops[byte] === 0) this.putUnchanged(byte);
     else if (byte === NL) this.putNewline();
@@ -147,7 +124,28 @@ export class Output {
 
   putUnchanged(byte: number): void {
     this.queue.push(byte);
-    this.column += this.widths ? this.widths[byte] : this.columnsPerByte;
+    this.column += this.widths[byte];
+  }
+
+  /** Queues a control character, and counts it as one column whatever it does. */
+  putCounted(byte: number, processed: boolean): void {
+    const { column } = this;
+    if (processed) this.put(byte);
+    else this.queue.push(byte);
+    this.column = column + 1;
+  }
+
+  /** Queues bytes as they are, and moves the column by `columns`. */
+  putVerbatim(text: string, columns: number): void {
+    this.queue.pushText(text);
+    this.column = Math.max(0, this.column + columns);
+  }
+
+  /** The column at which a new row has started since the last call, or SAME_ROW. */
+  takeNewRow(): number {
+    const { rowColumn } = this;
+    this.rowColumn = SAME_ROW;
+    return rowColumn;
   }
 
   /** Whether XCASE shows this byte as two. */
@@ -168,7 +166,10 @@ export class Output {
 
   private putNewline(): void {
     const { oflag, column, queue } = this;
-    if (oflag & ONLCR && !(column === 0 && this.dropsIdleReturn)) {
+    if (
+      oflag & ONLCR &&
+      !(oflag & ONOCR && column === 0 && this.dialect.output.onocrCoversNewline)
+    ) {
       queue.push(CR);
       if (oflag & ANY_DELAY) this.delay(CRDLY, column);
       this.column = 0;
@@ -197,7 +198,8 @@ export class Output {
       this.queue.push(CR);
       this.delay(CRDLY, column);
     }
-    this.column = this.rowColumn = 0;
+    this.column = 0;
+    this.rowColumn = 0;
   }
 
   private putTab(): void {

@@ -1,12 +1,7 @@
+import { TO_NEXT_TAB_STOP, type Glyphs } from "./glyphs.js";
 import { PREFIX, QUOTED, TAB_WIDTH_SHIFT, type InputQueue } from "./input-queue.js";
 import { tabWidth } from "./output.js";
-
-export const TO_NEXT_TAB_STOP = -1;
-
-interface Glyphs {
-  /** The columns that the echo of this byte takes, or TO_NEXT_TAB_STOP. */
-  columnsOf(byte: number, quoted: boolean): number;
-}
+import type { Steps } from "./steps.js";
 
 /**
  * Works out the column at which a byte of the current line was echoed, which erasing a tab needs.
@@ -16,49 +11,54 @@ interface Glyphs {
 export class Ruler {
   /** The column at which the part of the line that is intact on the display begins. */
   originColumn = 0;
+  /** The column at the offset that has been measured to. */
+  column = 0;
   private origin = 0;
   private offset = 0;
-  private column = 0;
 
   constructor(
-    private readonly queue: InputQueue,
-    private readonly glyphs: Glyphs,
+    private readonly line: Readonly<Pick<InputQueue, "readable" | "byteAt" | "markAt" | "setMark">>,
+    private readonly glyphs: Pick<Glyphs, "columnsOf">,
   ) {}
 
   restart(origin = this.origin, column = this.originColumn): void {
-    this.offset = this.origin = origin;
-    this.column = this.originColumn = column;
+    this.origin = origin;
+    this.offset = origin;
+    this.originColumn = column;
+    this.column = column;
   }
 
-  columnAt(offset: number): number {
-    const { queue } = this;
+  *measureTo(offset: number): Steps {
+    const { line } = this;
     this.retreatTo(offset);
-    for (; this.offset < offset; this.offset++) {
-      const at = queue.readable + this.offset;
+    while (this.offset < offset) {
+      const at = line.readable + this.offset;
       let width = this.columnsAt(at);
       if (width === TO_NEXT_TAB_STOP) {
         width = tabWidth(this.column);
-        const mark = queue.markAt(at) & ((1 << TAB_WIDTH_SHIFT) - 1);
-        queue.setMark(at, mark | ((width - 1) << TAB_WIDTH_SHIFT));
+        const mark = line.markAt(at) & ((1 << TAB_WIDTH_SHIFT) - 1);
+        line.setMark(at, mark | ((width - 1) << TAB_WIDTH_SHIFT));
       }
       this.column += width;
+      this.offset++;
+      yield;
     }
-    return this.column;
   }
 
   /** Call before the line is cut to this length. */
   retreatTo(offset: number): void {
+    const { line } = this;
     if (offset <= this.origin) this.restart(offset);
     while (this.offset > offset) {
-      const at = this.queue.readable + --this.offset;
+      this.offset--;
+      const at = line.readable + this.offset;
       const width = this.columnsAt(at);
-      this.column -=
-        width === TO_NEXT_TAB_STOP ? (this.queue.markAt(at) >> TAB_WIDTH_SHIFT) + 1 : width;
+      this.column -= width === TO_NEXT_TAB_STOP ? (line.markAt(at) >> TAB_WIDTH_SHIFT) + 1 : width;
     }
   }
 
   private columnsAt(at: number): number {
-    const mark = this.queue.markAt(at);
-    return mark & PREFIX ? 0 : this.glyphs.columnsOf(this.queue.byteAt(at), (mark & QUOTED) !== 0);
+    const mark = this.line.markAt(at);
+    return mark & PREFIX ? 0 : this.glyphs.columnsOf(this.line.byteAt(at), (mark & QUOTED) !== 0);
   }
 }

@@ -1,7 +1,7 @@
 import type { Clock } from "../../hal/clock.js";
 import { SystemError } from "../base/errors.js";
-import { remove } from "./call.js";
-import { Process, type Main } from "./process.js";
+import { remove } from "../base/list.js";
+import { Process, type Main, type Processes } from "./process.js";
 import type { Signal } from "./signals.js";
 
 export const MAX_PID = 30000;
@@ -9,8 +9,11 @@ const MAX_PROCESSES = 32;
 const ORDINARY_USER = 1;
 
 /** Every process, and the questions that concern more than one. */
-export class ProcessTable {
+export class ProcessTable implements Processes {
+  // Private members are left out of the typings, so that `process.table` passes for one of these.
+  /** @internal */
   private readonly members: Process[] = [];
+  /** @internal */
   private lastPid = 0;
 
   constructor(readonly clock: Clock) {}
@@ -66,7 +69,7 @@ export class ProcessTable {
       .filter(({ state, pgid }) => state === "stopped" && !this.isOrphaned(pgid))
       .map(({ pgid }) => pgid);
     remove(this.members, ended);
-    for (const process of this.members) if (process.parent === ended) process.parent = undefined;
+    for (const process of this.members) if (process.parent === ended) process.loseParent();
 
     // Nobody is left to continue these, so they would stay stopped for ever.
     for (const pgid of new Set(stoppedGroups)) {
@@ -76,7 +79,7 @@ export class ProcessTable {
     }
   }
 
-  /** A foreground group keeps its id when it is empty, or a newcomer could inherit the terminal. */
+  /** @internal A foreground group keeps its id when it is empty, or a newcomer could inherit the terminal. */
   private isInUse(id: number): boolean {
     return this.members.some(({ pid, pgid, session }) =>
       [pid, pgid, session.id, session.terminal?.foreground].includes(id),

@@ -1,7 +1,9 @@
+import type { Clock } from "../../hal/clock.js";
 import { SystemError } from "../base/errors.js";
-import { BLOCKED, ProcessEnded, sleep, waitFor, WaitQueue, type PendingCall } from "./call.js";
-import type { ProcessTable } from "./process-table.js";
+import { remove } from "../base/list.js";
+import { BLOCKED, ProcessEnded, waitFor, WaitQueue } from "./call.js";
 import { checkSignal, isCatchable, SIGNALS, type Disposition, type Signal } from "./signals.js";
+import { sleep } from "./sleep.js";
 
 /** The body of a process. What it returns is its exit code. */
 export type Main = (process: Process) => Promise<number | void> | number | void;
@@ -12,11 +14,40 @@ export type Status =
   | { readonly kind: "stopped"; readonly signal: Signal }
   | { readonly kind: "threw"; readonly error: unknown };
 
-export interface Session {
-  /** The leader's process id. */
-  readonly id: number;
-  /** The controlling terminal, of which jobs need to know only this. */
-  terminal?: { readonly foreground: number; leaderEnded(): void };
+/** What jobs need to know of a controlling terminal. */
+export interface Terminal {
+  readonly foreground: number;
+  readonly open: (flags: number, process: Process) => Promise<unknown>;
+  leaderEnded(): void;
+}
+
+export class Session {
+  terminal: Terminal | undefined;
+
+  /** `id` is the leader's process id. */
+  constructor(readonly id: number) {}
+
+  setTerminal(terminal: Terminal | undefined): void {
+    this.terminal = terminal;
+  }
+}
+
+/** A process's view of the table that it is in; see ProcessTable. */
+export interface Processes {
+  readonly clock: Clock;
+  readonly processes: readonly Process[];
+  spawn(name: string, main: Main, options?: { uid?: number }): Process;
+  kill(pid: number, signal: Signal): void;
+  /** @internal */
+  readonly hasRoom: boolean;
+  /** @internal */
+  add(name: string, main: Main, parent: Process | undefined, uid: number): Process;
+  /** @internal */
+  group(pgid: number): Process[];
+  /** @internal */
+  isOrphaned(pgid: number): boolean;
+  /** @internal */
+  remove(ended: Process): void;
 }
 
 /** Something that a process holds until it ends. */
@@ -30,6 +61,10 @@ export interface Resource {
  */
 export class Process {
   state: "running" | "stopped" | "ended" = "running";
+  /** @internal */
+  interruptions = 0;
+  /** @internal */
+  readonly calls = new WaitQueue("");
   /** Why the process is not running. */
   status: Status | undefined;
   pgid: number;
@@ -40,11 +75,8 @@ export class Process {
   /** @internal */
   session: Session;
   /** @internal */
-  readonly calls: PendingCall[] = [];
-  /** @internal */
-  readonly resources: Resource[] = [];
-  /** @internal */
   readonly startedAt: number;
+  private readonly resources: Resource[] = [];
   private readonly dispositions = new Map<Signal, Disposition>();
   private blocked: readonly Signal[];
   private pending: Signal[] = [];
@@ -53,7 +85,7 @@ export class Process {
 
   /** @internal */
   constructor(
-    readonly table: ProcessTable,
+    readonly table: Processes,
     readonly pid: number,
     readonly name: string,
     public parent: Process | undefined,
@@ -61,13 +93,15 @@ export class Process {
     main: Main,
   ) {
     this.pgid = parent?.pgid ?? pid;
-    this.session = parent?.session ?? { id: pid };
+    this.session = parent?.session ?? new Session(pid);
     this.startedAt = table.clock.now();
     this.blocked = parent?.blocked ?? [];
     parent?.dispositions.forEach((disposition, signal) => {
       if (disposition === "ignore") this.dispositions.set(signal, disposition);
     });
-    this.ended = new Promise((resolve) => (this.announceEnd = resolve));
+    this.ended = new Promise((resolve) => {
+      this.announceEnd = resolve;
+    });
     void this.run(main);
   }
 
@@ -95,7 +129,7 @@ export class Process {
     if (this.table.group(this.pid).length > 0) {
       throw new SystemError("EPERM", "a process group leader cannot start a session");
     }
-    this.join({ id: this.pid }, this.pid);
+    this.leaveSession();
   }
 
   /** Joins a group of the same session, or by default starts one. */
@@ -138,7 +172,32 @@ export class Process {
     const resumes = signal === "SIGCONT" && this.state === "stopped";
     if (resumes) this.changeState("running", undefined);
     this.deliverPending();
-    if (resumes) for (const call of this.calls.slice()) call.retry();
+    if (resumes) this.calls.wake();
+  }
+
+  /** @internal What it waits for, if anything. */
+  get channel(): string | undefined {
+    return this.calls.waiting.at(0)?.channel;
+  }
+
+  /** @internal */
+  hold(resource: Resource): void {
+    this.resources.push(resource);
+  }
+
+  /** @internal */
+  letGo(resource: Resource): void {
+    remove(this.resources, resource);
+  }
+
+  /** @internal */
+  loseParent(): void {
+    this.parent = undefined;
+  }
+
+  /** @internal */
+  leaveSession(): void {
+    this.join(new Session(this.pid), this.pid);
   }
 
   /** @internal */
@@ -182,7 +241,9 @@ export class Process {
       Promise.resolve()
         .then(() => (this.state === "ended" ? undefined : handler(signal)))
         .catch((error: unknown) => this.end({ kind: "threw", error }));
-      if (!this.restartsCalls) for (const call of this.calls.slice()) call.interrupt();
+      if (this.restartsCalls) return;
+      this.interruptions++;
+      this.calls.wake();
     } else if (action === "terminate") {
       this.end({ kind: "killed", signal });
     } else if (action === "stop" && (signal === "SIGSTOP" || !this.table.isOrphaned(this.pgid))) {
@@ -205,7 +266,7 @@ export class Process {
     if (this.state === "ended") return;
     this.state = "ended";
     this.status = status;
-    for (const call of this.calls.slice()) call.retry();
+    this.calls.wake();
     for (const resource of this.resources.splice(0)) resource.release();
     if (this.sid === this.pid) this.session.terminal?.leaderEnded();
     this.table.remove(this);

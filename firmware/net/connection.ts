@@ -1,58 +1,53 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
-import { END_OF_STREAM, type Socket, type SocketListener } from "../../hal/network.js";
-import { BLOCKED, Call, waitFor, WaitQueue, type Outcome } from "../jobs/call.js";
-import type { Process } from "../jobs/process.js";
+import type { Clock, Timer } from "../../hal/clock.js";
+import { END_OF_STREAM, LINGER_MS, type Socket, type SocketListener } from "../../hal/network.js";
+import { BLOCKED, waitFor, WaitQueue, type Caller } from "../jobs/call.js";
+import type { Losses } from "./losses.js";
 
 export class ConnectionClosed extends Error {}
 
 /** More than a socket holds, so that counting what is left in one always ends. */
 const MOST_UNREAD = 1 << 17;
 
-class Receive extends Call<number> {
-  private target!: Uint8Array;
+/**
+ * - open: both directions work, until the peer finishes sending.
+ * - lost: nothing more can be sent. What has arrived can still be read.
+ * - finishing: this end has had enough, and the outbox is still going out.
+ * - gone: the socket is closed. Whatever was left, either way, has been counted.
+ */
+type Life = "open" | "lost" | "finishing" | "gone";
 
-  constructor(private readonly connection: Connection) {
-    super(connection.waiting, connection.process);
-  }
-
-  /** One that has ended can be started again, which spares an allocation. */
-  into(target: Uint8Array): Promise<number> {
-    if (this.resolve !== undefined) return new Receive(this.connection).into(target);
-    this.target = target;
-    return this.start();
-  }
-
-  protected attempt(): Outcome<number> {
-    const count = this.connection.readNow(this.target);
-    return count === 0 ? BLOCKED : count === END_OF_STREAM ? 0 : count;
-  }
+export interface ConnectionParts {
+  readonly clock: Clock;
+  readonly runs: ByteRuns;
+  readonly losses: Pick<Losses, "abandon" | "leaveUnread">;
 }
 
 /** A socket that can be waited on, with a buffer of fixed size for what it has not taken yet. */
 export class Connection implements SocketListener {
+  life: Life = "open";
   /** Bytes in the outbox. */
   pending = 0;
-  /** Bytes that the socket has taken. */
+  private outbox = new Uint8Array(0);
+  /** Bytes that the socket has taken, and that it has given. */
   sent = 0;
-  readonly waiting = new WaitQueue("net");
-  private readonly closing = new WaitQueue("net");
-  private readonly outbox: Uint8Array;
-  private receiver: Receive | undefined = undefined;
-  private suspended = false;
+  received = 0;
+  isSuspended = false;
+  /** A read is waiting: all that has arrived has been used. */
+  isStarved = false;
+  /** Why it is no longer open. */
+  reason = "";
+  private readonly waiters = new WaitQueue("net");
   private established = false;
-  /** Why it can no longer be used. */
-  private failure: string | undefined;
-  /** Bytes that the close cost: those for the peer, and those from it. */
-  abandoned = 0;
-  unread = 0;
+  private hasFailed = false;
+  private peeked: number | undefined;
+  private deadline: Timer | undefined;
 
   constructor(
     private readonly socket: Socket,
-    readonly runs: ByteRuns,
-    outboxSize: number,
-    readonly process?: Process,
+    readonly parts: ConnectionParts,
+    private readonly caller?: Caller,
   ) {
-    this.outbox = new Uint8Array(outboxSize);
     socket.listen(this);
   }
 
@@ -60,98 +55,146 @@ export class Connection implements SocketListener {
     return this.outbox.length - this.pending;
   }
 
-  get isSuspended(): boolean {
-    return this.suspended;
+  /** Makes the outbox, which a connection that only waits does not need. */
+  reserve(size: number): void {
+    this.outbox = new Uint8Array(size);
   }
 
   onReady(): void {
     this.established = true;
     if (this.pending > 0) this.flush();
-    this.waiting.wake();
+    this.waiters.wake();
   }
 
   onFailed(reason: string): void {
-    this.close(reason);
+    this.hasFailed = true;
+    if (this.life === "finishing") this.close(reason);
+    else this.lose(reason);
   }
 
-  whenEstablished(): Promise<void> {
-    return this.until(() => this.established);
+  async whenEstablished(): Promise<void> {
+    await this.until(() => this.established || this.life !== "open");
+    if (!this.established) this.checkNotLost();
   }
 
-  /** Never resolves: it rejects with ConnectionClosed when the connection ends. */
-  whenClosed(): Promise<void> {
-    return waitFor(this.closing, undefined, () => this.check(false));
-  }
-
+  /** A lost connection always has room. Like `read`, this rejects once this end has closed it. */
   whenRoom(bytes: number): Promise<void> {
     return this.until(() => this.room >= bytes);
   }
 
-  whenFlushed(): Promise<void> {
-    return this.until(() => this.pending === 0);
+  checkNotLost(): void {
+    if (this.life === "lost") throw new ConnectionClosed(this.reason);
   }
 
-  /** Resolves to how many bytes came, or to zero when the peer has finished sending. */
+  /** Resolves to how many bytes came, or to zero when no more will. */
   read(target: Uint8Array): Promise<number> {
-    return (this.receiver ??= new Receive(this)).into(target);
+    return waitFor(this.waiters, this.caller, () => {
+      this.checkUsable();
+      const count = this.readNow(target);
+      // A socket that has failed says when it has no more. A peer that was given up on never would.
+      this.isStarved = count === 0 && (this.life === "open" || this.hasFailed);
+      return this.isStarved ? BLOCKED : Math.max(count, 0);
+    });
   }
 
-  readNow(target: Uint8Array): number {
-    if (this.failure !== undefined) throw new ConnectionClosed(this.failure);
-    return this.socket.read(target);
+  /** Whether the peer has sent anything, and if not, whether it still can. It uses nothing up. */
+  peek(): "spoken" | "silent" | "ended" {
+    if (this.received > 0 || this.peeked !== undefined) return "spoken";
+    const byte = new Uint8Array(1);
+    const count = this.socket.read(byte);
+    if (count <= 0) return count === END_OF_STREAM ? "ended" : "silent";
+    this.peeked = byte[0];
+    return "spoken";
   }
 
   /** Adds bytes up to a stop. The caller has checked that there is room. Returns how many. */
   putRun(source: Uint8Array, start: number, end: number, stops?: Uint8Array): number {
-    const count = this.runs.copy(source, start, end, this.outbox, this.pending, stops);
-    this.pending += count;
+    const { runs, losses } = this.parts;
+    const count = runs.copy(source, start, end, this.outbox, this.pending, stops);
+    if (this.life === "open") this.pending += count;
+    else losses.abandon(count);
     return count;
   }
 
+  /** Adds a byte of the protocol's own, which nobody misses if the connection is lost. */
   put(byte: number): void {
-    if (this.pending === this.outbox.length) this.close("too much to send");
-    else this.outbox[this.pending++] = byte;
+    if (this.room === 0) this.lose("too much to send");
+    if (this.life !== "open") return;
+    this.outbox[this.pending] = byte;
+    this.pending++;
   }
 
   flush(): void {
     const { outbox, pending } = this;
-    if (this.failure !== undefined) return this.abandon();
-    if (pending === 0 || this.suspended) return;
+    if (pending === 0 || this.isSuspended) return;
     const count = this.socket.write(outbox, 0, pending);
-    if (count < pending) this.runs.copy(outbox, count, pending, outbox, 0);
+    if (count < pending) this.parts.runs.copy(outbox, count, pending, outbox, 0);
     this.pending = pending - count;
     this.sent += count;
+    if (count === pending && this.life === "finishing") this.close(this.reason);
   }
 
   suspend(suspended: boolean): void {
-    this.suspended = suspended;
+    this.isSuspended = suspended;
     this.onReady();
   }
 
-  /** Whatever waits on the connection fails with this reason. */
-  close(reason = "closed"): void {
-    if (this.failure !== undefined) return;
-    this.failure = reason;
-    this.abandon();
-    for (let count; this.unread < MOST_UNREAD && (count = this.socket.read(this.outbox)) > 0;) {
-      this.unread += count;
-    }
-    this.socket.close();
-    this.closing.wake();
-    this.waiting.wake();
+  /** Gives up on sending. */
+  lose(reason: string): void {
+    if (this.life === "open") this.enter("lost", reason);
   }
 
-  private abandon(): void {
-    this.abandoned += this.pending;
-    this.pending = 0;
+  /** Closes once the outbox has gone out, or has had a few seconds to. */
+  finish(reason: string): void {
+    if (this.life === "finishing") return;
+    if (this.pending === 0) return this.close(reason);
+    this.enter("finishing", reason);
+    this.deadline = this.parts.clock.after(LINGER_MS, () => this.close(reason));
+    this.suspend(false);
+  }
+
+  close(reason: string): void {
+    if (this.life === "gone") return;
+    const scrap = this.outbox.length > 0 ? this.outbox : new Uint8Array(256);
+    let unread = 0;
+    while (unread < MOST_UNREAD) {
+      const count = this.readNow(scrap);
+      if (count <= 0) break;
+      unread += count;
+    }
+    this.parts.losses.leaveUnread(unread);
+    this.deadline?.cancel();
+    this.socket.close();
+    this.enter("gone", reason);
+  }
+
+  private enter(life: Life, reason: string): void {
+    this.life = life;
+    this.reason ||= reason;
+    if (life !== "finishing") {
+      this.parts.losses.abandon(this.pending);
+      this.pending = 0;
+    }
+    this.waiters.wake();
+  }
+
+  private readNow(target: Uint8Array): number {
+    const { peeked } = this;
+    this.peeked = undefined;
+    if (peeked !== undefined) target[0] = peeked;
+    const count = peeked === undefined ? this.socket.read(target) : 1;
+    if (count > 0) this.received += count;
+    return count;
   }
 
   private until(isDone: () => boolean): Promise<void> {
-    return waitFor(this.waiting, this.process, () => this.check(isDone()));
+    return waitFor(this.waiters, this.caller, () => {
+      this.checkUsable();
+      return isDone() ? undefined : BLOCKED;
+    });
   }
 
-  private check(done: boolean): Outcome<void> {
-    if (this.failure !== undefined) throw new ConnectionClosed(this.failure);
-    return done ? undefined : BLOCKED;
+  private checkUsable(): void {
+    if (this.life === "finishing" || this.life === "gone") throw new ConnectionClosed(this.reason);
   }
 }

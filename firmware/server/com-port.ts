@@ -8,7 +8,6 @@ import {
   TIOCM_RI,
   TIOCM_RTS,
 } from "../../hal/modem-lines.js";
-import { BREAK, FRAMING_ERROR, OVERRUN, PARITY_ERROR } from "../../hal/serial-port.js";
 import { hasCode } from "../base/errors.js";
 import {
   CCTS_OFLOW,
@@ -28,9 +27,9 @@ import {
   TCOON,
   TCSANOW,
 } from "../termios/flags.js";
-import { frameFormat, setBits, type Termios } from "../termios/termios.js";
+import { frameFormat, setBits, setSpeed, type Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
-import type { LineEvent } from "../tty/open-files.js";
+import type { Fault } from "../tty/events.js";
 import { encodeText } from "../base/text.js";
 import type { Connection } from "../net/connection.js";
 import { drainWhileMoving } from "../tty/drain.js";
@@ -75,11 +74,13 @@ const RING_ENDED = 0x04;
 /** In the order of their bits in a modem state. */
 const MODEM_LINES: readonly number[] = Object.freeze([TIOCM_CTS, TIOCM_DSR, TIOCM_RI, TIOCM_CD]);
 /** In the order of their bits in a line state, from bit 1. */
-const FAULTS: readonly number[] = Object.freeze([OVERRUN, PARITY_ERROR, FRAMING_ERROR, BREAK]);
+const FAULTS: readonly Fault[] = Object.freeze(["overrun", "parity", "framing", "break"]);
 
 export interface ComPortSetup {
   readonly clock: Clock;
   readonly playsEspReset: boolean;
+  /** Commands are answered with what holds, and change nothing. */
+  readonly isReadOnly: boolean;
   /** A notice waits for this much room in the outbox. */
   readonly roomForNotices: number;
 }
@@ -100,8 +101,8 @@ export class ComPort {
   private readonly espReset: EspReset | undefined;
 
   constructor(
-    private readonly telnet: Telnet,
-    private readonly connection: Connection,
+    private readonly telnet: Pick<Telnet, "sendSubnegotiation">,
+    private readonly connection: Pick<Connection, "suspend" | "whenRoom">,
     private readonly file: TtyFile,
     private readonly setup: ComPortSetup,
   ) {
@@ -110,8 +111,19 @@ export class ComPort {
 
   /** pyserial cannot report the modem lines until it has had one notice, so this sends one. */
   async start(): Promise<void> {
-    this.file.watch((event) => this.note(event));
+    this.file.watch({
+      onLines: (changed) => this.note(modemBits(changed), 0),
+      onFault: (fault) => this.note(0, 2 << FAULTS.indexOf(fault)),
+    });
     this.reply(NOTIFY_MODEMSTATE, (await this.modemState()) & this.modemMask);
+  }
+
+  /** The option has been turned off. */
+  stop(): void {
+    this.file.watch(undefined);
+    this.lineMask = 0;
+    this.modemMask = 0;
+    this.connection.suspend(false);
   }
 
   async receive(parameters: Uint8Array): Promise<void> {
@@ -139,12 +151,15 @@ export class ComPort {
       case FLOWCONTROL_RESUME:
         return this.connection.suspend(command === FLOWCONTROL_SUSPEND);
       case SET_LINESTATE_MASK:
-        return this.reply(command, (this.lineMask = value));
+        this.lineMask = value;
+        return this.reply(command, value);
       case SET_MODEMSTATE_MASK:
-        return this.reply(command, (this.modemMask = value));
+        this.modemMask = value;
+        return this.reply(command, value);
       case PURGE_DATA:
         if (value < 1 || value > 3) return;
-        await this.file.tcflush([TCIFLUSH, TCOFLUSH, TCIOFLUSH][value - 1]);
+        if (!this.setup.isReadOnly)
+          await this.file.tcflush([TCIFLUSH, TCOFLUSH, TCIOFLUSH][value - 1]);
         return this.reply(command, value);
     }
   }
@@ -159,7 +174,7 @@ export class ComPort {
     const termios = file.tcgetattr();
     const before = JSON.stringify(termios);
     edit(termios);
-    if (JSON.stringify(termios) === before) return termios;
+    if (JSON.stringify(termios) === before || this.setup.isReadOnly) return file.tcgetattr();
     if (drainsFirst) await drainWhileMoving(file, this.setup.clock);
     await file.tcsetattr(TCSANOW, termios).catch((error: unknown) => {
       if (!hasCode(error, "EINVAL")) throw error;
@@ -170,7 +185,7 @@ export class ComPort {
   private async setSpeed(bytes: Uint8Array): Promise<void> {
     const wanted = bytes.reduce((sum, byte) => sum * 256 + byte, 0);
     const { c_ospeed } = await this.change((termios) => {
-      if (wanted !== 0) termios.c_ispeed = termios.c_ospeed = wanted;
+      if (wanted !== 0) setSpeed(termios, wanted);
     }, true);
     this.reply(SET_BAUDRATE, ...[24, 16, 8, 0].map((shift) => (c_ospeed >> shift) & 0xff));
   }
@@ -207,7 +222,8 @@ export class ComPort {
       setBits(termios, "c_cflag", MDMBUF, kind === DCD_FLOW);
     }, false);
     // Output that XOFF had stopped would have no way to resume.
-    if (kind !== ASK_FLOW && !(c_iflag & IXON)) await this.file.tcflow(TCOON);
+    if (kind !== ASK_FLOW && !(c_iflag & IXON) && !this.setup.isReadOnly)
+      await this.file.tcflow(TCOON);
     if (c_cflag & MDMBUF) return DCD_FLOW;
     return c_cflag & CCTS_OFLOW ? HARDWARE_FLOW : c_iflag & IXON ? XON_FLOW : NO_FLOW;
   }
@@ -225,6 +241,7 @@ export class ComPort {
   }
 
   private async setBreak(state: number): Promise<number> {
+    if (this.setup.isReadOnly) return ASK_BREAK + OFF;
     if (state === ON) await drainWhileMoving(this.file, this.setup.clock);
     if (state === ON || state === OFF) {
       this.breaking = state === ON;
@@ -235,7 +252,7 @@ export class ComPort {
 
   private async setLine(line: number, group: number, state: number): Promise<number> {
     const { file } = this;
-    if (state !== ON && state !== OFF)
+    if ((state !== ON && state !== OFF) || this.setup.isReadOnly)
       return group + ((await file.ioctl("TIOCMGET")) & line ? ON : OFF);
     const handled = await this.espReset?.intercept(line, state === ON);
     if (!handled) await file.ioctl(state === ON ? "TIOCMBIS" : "TIOCMBIC", line);
@@ -257,9 +274,9 @@ export class ComPort {
   }
 
   /** Events that come faster than the client reads merge into one notice. */
-  private note({ changedLines, fault }: LineEvent): void {
-    this.changes |= modemBits(changedLines);
-    if (FAULTS.includes(fault)) this.faults |= 2 << FAULTS.indexOf(fault);
+  private note(changes: number, faults: number): void {
+    this.changes |= changes;
+    this.faults |= faults;
     if (this.noticeIsDue) return;
     this.noticeIsDue = true;
     // It can fail only because the session has ended, which is dealt with elsewhere.

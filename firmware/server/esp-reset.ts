@@ -1,6 +1,6 @@
 import type { Clock } from "../../hal/clock.js";
 import { OUTPUT_LINES, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
-import { sleep } from "../jobs/call.js";
+import { sleep } from "../jobs/sleep.js";
 import type { TtyFile } from "../tty/file.js";
 
 const RESET_MS = 100;
@@ -23,13 +23,17 @@ export class EspReset {
   async intercept(line: number, asserted: boolean): Promise<boolean> {
     const { file, clock } = this;
     const raisesDtr = line === TIOCM_DTR && asserted;
-    if (this.ahead) return (this.ahead = raisesDtr || (line === TIOCM_RTS && !asserted));
+    if (this.ahead) {
+      this.ahead = raisesDtr || (line === TIOCM_RTS && !asserted);
+      return this.ahead;
+    }
     const isInReset = ((await file.ioctl("TIOCMGET")) & OUTPUT_LINES) === TIOCM_RTS;
     if (!raisesDtr || !isInReset) return false;
     await sleep(clock, RESET_MS);
     await file.ioctl("TIOCMSET", TIOCM_DTR);
     await sleep(clock, BOOT_PIN_MS);
     await file.ioctl("TIOCMSET", 0);
-    return (this.ahead = true);
+    this.ahead = true;
+    return true;
   }
 }

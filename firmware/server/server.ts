@@ -1,159 +1,268 @@
-import { OUTPUT_LINES } from "../../hal/modem-lines.js";
+import type { Timer } from "../../hal/clock.js";
 import type { Socket } from "../../hal/network.js";
-import { sleep } from "../jobs/call.js";
-import { O_NONBLOCK } from "../termios/flags.js";
-import type { Termios } from "../termios/termios.js";
-import type { TtyFile } from "../tty/file.js";
-import { encodeText } from "../base/text.js";
-import type { Tty } from "../tty/tty.js";
 import { isAllowed } from "../net/allow-list.js";
-import { History } from "./history.js";
-import { CHUNK, Session, type Protocol, type SessionSetup } from "./client.js";
+import { Losses } from "../net/losses.js";
+import type { Tty } from "../tty/tty.js";
+import { Client, type ClientParts, type Protocol } from "./client.js";
+import { ServedLine, type Audience, type LineSetup } from "./served-line.js";
+import { SETTLE_MS, Turn, type LineProgress, type TurnLimits } from "./turn.js";
 
-export interface ServerSetup extends SessionSetup {
-  readonly modes: Readonly<Termios>;
+export const MAX_WAITING = 8;
+export const MAX_WATCHERS = 3;
+/** How often the clients are looked at: while something is about to be decided, and otherwise. */
+const BRISK_MS = 50;
+const LEISURELY_MS = 1000;
+/** The console, and a takeover, wait no longer than this for a departed client's output to move. */
+export const SHORT_PATIENCE_MS = 1000;
+
+export type SecondClient = "refuse" | "takeover" | "watch";
+
+export interface ServerSetup extends LineSetup, TurnLimits {
   readonly allow: readonly string[];
-  /** DTR and RTS with no client, and when one has just connected. */
-  readonly idleLines: number;
-  readonly clientLines: number;
+  readonly secondClient: SecondClient;
+  readonly playsEspReset: boolean;
 }
 
-export class ServerCounters {
-  connections = 0;
-  refused = 0;
-  /** Bytes from the line while no client was there. */
-  unclaimed = 0;
-  /** Bytes still in the outbox when their client went. */
-  abandoned = 0;
-  /** Bytes that had come from a client, and were still unread when it was cut off. */
-  unread = 0;
-}
-
-const EMPTY_READ_REST_MS = 10;
-
-/** Serves the line to one client at a time. It holds the line open, so clients cause no edges. */
-export class Server {
-  readonly counters = new ServerCounters();
+/** Decides who has the line, who waits for it and who watches. docs/network.md has the rules. */
+export class Server implements Audience {
+  present: Client | undefined = undefined;
+  watchers: readonly Client[] = [];
   lastEnding = "";
-  private session: Session | undefined;
-  private next: { socket: Socket; protocol: Protocol } | undefined;
-  /** Undefined while the line is lent out. */
-  private file: TtyFile | undefined;
-  private readonly history: History | undefined;
-  private running = false;
+  private waiting: readonly Client[] = [];
+  /** Clients that have gone, and whose last bytes may still be on their way. */
+  private leaving: readonly Client[] = [];
+  private turn: Turn | undefined;
+  /** The line is between two clients, or is being opened. */
+  private isChanging = false;
+  private isLent = false;
+  private nextReview: Timer | undefined;
+  private lastId = 0;
+  private served = 0;
+  private refused = 0;
+  private readonly losses = new Losses();
+  private readonly line: ServedLine;
+  private readonly clientParts: ClientParts;
 
   constructor(
-    private readonly tty: Tty,
+    private readonly tty: Pick<Tty, "open" | "tcsetattr" | "stats">,
     private readonly setup: ServerSetup,
   ) {
-    if (setup.replayBytes > 0) this.history = new History(setup.replayBytes, setup.runs);
+    const { clock, runs, playsEspReset } = setup;
+    this.line = new ServedLine(tty, setup, this, () => this.reopen());
+    this.clientParts = {
+      clock,
+      runs,
+      playsEspReset,
+      losses: this.losses,
+      onEnd: () => this.review(),
+    };
   }
 
   get client(): string | undefined {
-    return this.session?.address;
+    return this.present?.address;
   }
 
-  async start(): Promise<void> {
-    this.running = true;
-    this.tty.device.setAttributes(this.setup.modes);
-    const file = await this.tty.open(O_NONBLOCK);
-    if (!this.isRunning()) return file.close();
-    file.flags = 0;
-    this.file = file;
-    this.restoreLine();
-    void this.forward(file);
+  get clients(): readonly Client[] {
+    return [...(this.present ? [this.present] : []), ...this.waiting, ...this.watchers];
+  }
+
+  get counters(): Record<"connections" | "refused" | "unclaimed" | "abandoned" | "unread", number> {
+    const { abandoned, unread } = this.losses;
+    return {
+      connections: this.served,
+      refused: this.refused,
+      unclaimed: this.line.unclaimed,
+      abandoned,
+      unread,
+    };
+  }
+
+  /** Takes the line, at the start or when it has been lent. */
+  start(): void {
+    this.isLent = false;
+    this.change(() => this.line.open());
+  }
+
+  /** Whether the line can be lent now, soon, or not at all. */
+  availability(): "free" | "soon" | "in use" {
+    this.review();
+    const { turn } = this;
+    if (!turn) return this.isChanging ? "soon" : "free";
+    if (turn.heldMs >= this.setup.timeoutMs) return "free";
+    if (turn.client.state === "serving" && turn.client.connection.life === "open") return "in use";
+    return turn.isDrained || turn.heldMs >= SHORT_PATIENCE_MS ? "free" : "soon";
+  }
+
+  /** Lets go of the line. Those who wait keep their places. */
+  lend(): void {
+    this.isLent = true;
+    this.dropLine("the console took the line");
   }
 
   stop(): void {
-    const { file, next } = this;
-    this.running = false;
-    this.file = this.next = undefined;
-    next?.socket.close();
-    this.session?.close("the server stopped");
-    void file?.close();
+    this.isLent = true;
+    const everyone = [...this.clients, ...this.leaving];
+    for (const { connection } of everyone) connection.close("the server stopped");
+    this.waiting = [];
+    this.dropLine("the server stopped");
+    this.nextReview?.cancel();
   }
 
   accept(socket: Socket, protocol: Protocol): void {
-    const { session, setup } = this;
-    if (!isAllowed(setup.allow, socket.remoteAddress))
-      return this.refuse(socket, "your address is not allowed");
-    if (!this.file?.isConnected) return this.refuse(socket, "the line is in use at the console");
-    if (!session) return void this.serve(socket, protocol, this.file);
-    const displaces = setup.takeover || session.isStuck;
-    if (!displaces && (!session.isEnding || this.next)) {
-      return this.refuse(socket, `the line is in use by ${session.address}`);
+    this.lastId++;
+    const client = new Client(this.lastId, socket, protocol, this.clientParts);
+    if (!isAllowed(this.setup.allow, client.address))
+      return this.refuse(client, "your address is not allowed");
+    if (this.isLent) return this.refuse(client, "the line is in use at the console");
+    if (this.waiting.length === MAX_WAITING) {
+      const silent = this.waiting.find(({ connection }) => connection.peek() === "ended");
+      this.refuse(silent ?? client, `${MAX_WAITING} clients are already waiting for the line`);
+      if (!silent) return;
     }
-    if (this.next) this.refuse(this.next.socket, "another client has taken over");
-    this.next = { socket, protocol };
-    // A socket tells of its failure only once, and its session would wait for ever.
-    socket.listen({
-      onReady: () => undefined,
-      onFailed: () => {
-        this.next = undefined;
-        socket.close();
-      },
+    this.waiting = [...this.waiting, client];
+    this.review();
+  }
+
+  kick(client: Client): void {
+    const reason = "it was kicked at the console";
+    client.connection.close(reason);
+    if (client === this.present) this.endTurn(reason);
+    else this.dismiss(client, reason);
+  }
+
+  /** Makes every decision that is due. */
+  private review(): void {
+    const { turn } = this;
+    for (const client of [...this.waiting, ...this.watchers]) {
+      const { life, reason } = client.connection;
+      const isOfNoUse = client.state === "watching" || client.connection.peek() === "ended";
+      if (life !== "open" && isOfNoUse) this.dismiss(client, reason);
+    }
+    if (turn) this.reviewTurn(turn);
+    else if (this.waiting.length > 0) this.beginTurn(this.waiting[0]);
+
+    this.nextReview?.cancel();
+    if (this.clients.length === 0) return;
+    const isDeciding = this.turn && (this.waiting.length > 0 || this.present?.state !== "serving");
+    const ms = isDeciding && (this.turn?.heldMs ?? 0) < LEISURELY_MS ? BRISK_MS : LEISURELY_MS;
+    this.nextReview = this.setup.clock.after(ms, () => this.review());
+  }
+
+  private reviewTurn(turn: Turn): void {
+    const { client } = turn;
+    const { secondClient, timeoutMs, clock } = this.setup;
+    const rival = this.waiting.find(({ connection }) => connection.peek() !== "ended");
+    const isServing = client.state === "serving" && client.connection.life === "open";
+    const patienceMs = secondClient === "takeover" ? SHORT_PATIENCE_MS : timeoutMs;
+    turn.note(this.progress(), clock.now());
+
+    if (turn.hasStoppedReading) client.connection.lose("the client stopped reading");
+    if (rival && isServing && secondClient === "takeover")
+      return this.endTurn(`${rival.address} took over`);
+    // A port scan comes and goes at once, and is no reason to throw a job away.
+    const isWanted = rival && clock.now() - rival.connectedAt >= SETTLE_MS;
+    if (isWanted && turn.heldMs >= patienceMs) return this.endTurn("the line took no more output");
+    if (turn.isOver(this.waiting.length > 0)) return this.endTurn("the client left");
+    if (turn.isIdle) return this.endTurn("the client was idle");
+    for (const other of this.waiting) {
+      if (isServing && secondClient === "watch") this.admitWatcher(other, turn);
+      else if (turn.isStaying) this.refuse(other, `the line is in use by ${client.address}`);
+    }
+  }
+
+  private beginTurn(client: Client): void {
+    const { line, setup } = this;
+    if (this.isChanging || !line.file?.isConnected) return;
+    this.waiting = this.waiting.slice(1);
+    this.present = client;
+    this.turn = new Turn(client, setup, this.progress(), setup.clock.now());
+    this.served++;
+    line.greet();
+    client.admit("serving", line.file.dup(), line.replay());
+  }
+
+  private admitWatcher(client: Client, turn: Turn): void {
+    const { file } = this.line;
+    // One that has sent something has a job, and keeps its place while another job goes out.
+    if (
+      !file?.isConnected ||
+      (client.connection.peek() === "spoken" && client.protocol === "tcp" && !turn.isStaying)
+    )
+      return;
+    if (this.watchers.length === MAX_WATCHERS) {
+      const absent = this.watchers.find(({ hasFinishedSending }) => hasFinishedSending);
+      if (!absent)
+        return this.refuse(
+          client,
+          `the line is in use by ${turn.client.address}, and ${MAX_WATCHERS} are watching`,
+        );
+      this.dismiss(absent, "another watcher came");
+    }
+    this.waiting = this.waiting.filter((other) => other !== client);
+    this.watchers = [...this.watchers, client];
+    this.served++;
+    client.admit("watching", file.dup(), this.line.replay());
+  }
+
+  private endTurn(reason: string): void {
+    this.dismissPresent(reason);
+    this.change(async () => {
+      await this.line.restore();
+      await this.line.runDry();
     });
-    if (displaces && !session.isEnding) session.close(`${socket.remoteAddress} took over`);
-    else session.hurry();
   }
 
-  private isRunning(): boolean {
-    return this.running;
+  private dismissPresent(reason: string): void {
+    const { present } = this;
+    if (!present) return;
+    this.present = undefined;
+    this.turn = undefined;
+    this.dismiss(present, reason);
+    this.lastEnding = present.connection.reason;
   }
 
-  private refuse(socket: Socket, reason: string): void {
-    const message = encodeText(`xstty: ${reason}\r\n`);
-    this.counters.refused++;
-    socket.write(message, 0, message.length);
-    socket.close();
+  private dismiss(client: Client, reason: string): void {
+    this.waiting = this.waiting.filter((other) => other !== client);
+    this.watchers = this.watchers.filter((other) => other !== client);
+    client.leave(reason);
+    // One is enough to keep, since each holds a socket and an outbox.
+    if (client.connection.life === "gone") return;
+    for (const { connection } of this.leaving) connection.close(reason);
+    this.leaving = [client];
   }
 
-  private async serve(socket: Socket, protocol: Protocol, file: TtyFile): Promise<void> {
-    const session = new Session(socket, protocol, file.dup(), this.setup, this.tty);
-    this.session = session;
-    this.counters.connections++;
-    this.tty.device.port.setLines(OUTPUT_LINES, this.setup.clientLines);
-    for (const piece of this.history?.pieces() ?? []) session.send(piece, piece.length);
-
-    this.lastEnding = await session.run();
-    this.counters.abandoned += session.connection.abandoned;
-    this.counters.unread += session.connection.unread;
-    this.session = undefined;
-    if (this.file) this.restoreLine();
-    const { next } = this;
-    this.next = undefined;
-    if (next) this.accept(next.socket, next.protocol);
+  private refuse(client: Client, reason: string): void {
+    this.refused++;
+    client.refuse(reason);
+    this.dismiss(client, reason);
   }
 
-  /** Undoes whatever a client did to the line. */
-  private restoreLine(): void {
-    const { device } = this.tty;
-    device.flush(false, true);
-    device.port.setBreak(false);
-    device.discipline.flow.reset();
-    device.setAttributes(this.setup.modes);
-    device.port.setLines(OUTPUT_LINES, this.setup.idleLines);
+  private dropLine(reason: string): void {
+    this.dismissPresent(reason);
+    for (const watcher of this.watchers) this.dismiss(watcher, reason);
+    this.line.close();
   }
 
-  /** Carries the line's bytes to the client. Not reading is what holds the device back. */
-  private async forward(file: TtyFile): Promise<void> {
-    const buffer = new Uint8Array(CHUNK);
-    while (file.isConnected) {
-      let count = 0;
-      try {
-        if (this.session && !this.session.hasRoom()) await this.session.whenRoom();
-        count = await file.read(buffer);
-      } catch {
-        // The client has gone, or the file has; the next round sees which.
-      }
-      this.history?.add(buffer, count);
-      if (this.session) this.session.send(buffer, count);
-      else this.counters.unclaimed += count;
-      if (count === 0 && this.file === file) await sleep(this.setup.clock, EMPTY_READ_REST_MS);
-    }
-    if (this.file !== file) return;
-    // Under -clocal the carrier has dropped, which ends the session as it would a call.
-    this.stop();
-    await this.start();
+  /** Under -clocal the carrier has dropped, which ends the turn as it would a call. */
+  private reopen(): void {
+    this.change(async () => {
+      // The device's last words are still on their way to the client.
+      await Promise.resolve();
+      this.dropLine("the line hung up");
+      if (!this.isLent) await this.line.open();
+    });
+  }
+
+  private change(work: () => Promise<void>): void {
+    this.isChanging = true;
+    void work().then(() => {
+      this.isChanging = false;
+      this.review();
+    });
+  }
+
+  private progress(): LineProgress {
+    const { written, outputQueued } = this.tty.stats();
+    return { heard: this.line.heard, written, unsent: outputQueued };
   }
 }

@@ -53,10 +53,7 @@ export class Getty<Host> {
 
   /** Some dialects tell only the foreground job, and one that carries on would keep the line dead. */
   private passOnHangup(file: TtyFile, shell: Process): void {
-    file.watch(({ changedLines }) => {
-      if (changedLines === 0) return;
-      void Promise.resolve().then(() => file.isConnected || shell.kill("SIGHUP"));
-    });
+    file.watch({ onHangup: () => shell.kill("SIGHUP") });
   }
 
   private resetModes(): void {
@@ -66,8 +63,8 @@ export class Getty<Host> {
     if (c_cc[VERASE2] === _POSIX_VDISABLE || c_cc[VERASE2] === c_cc[VERASE]) {
       c_cc[VERASE2] = c_cc[VERASE] === BS ? DEL : BS;
     }
-    this.tty.device.setAttributes(termios);
-    if (this.modes.winsize.ws_col > 0) this.tty.device.setWinsize(this.modes.winsize);
+    this.tty.tcsetattr(termios);
+    if (this.modes.winsize.ws_col > 0) this.tty.tcsetwinsize(this.modes.winsize);
   }
 
   private async logIn(process: Process, file: TtyFile): Promise<void> {

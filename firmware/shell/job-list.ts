@@ -1,4 +1,4 @@
-import { remove } from "../jobs/call.js";
+import { remove } from "../base/list.js";
 import type { Process, Status } from "../jobs/process.js";
 import { SIGNALS } from "../jobs/signals.js";
 import { visible } from "../base/ascii.js";

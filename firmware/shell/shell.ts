@@ -6,6 +6,7 @@ import { hasCode, messageOf, SystemError } from "../base/errors.js";
 import { FLUSHO, TCOON, TCSADRAIN, TCSANOW } from "../termios/flags.js";
 import type { TtyFile } from "../tty/file.js";
 import { encodeText } from "../base/text.js";
+import type { ShellControls } from "./builtin.js";
 import { CUT_SHORT, execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
 import { BUILTINS } from "./commands/index.js";
 import { JobList, type Job } from "./job-list.js";
@@ -26,14 +27,14 @@ export interface ShellOptions<Host> {
 export type ShellEnding = "exit" | "looped-back";
 
 /** An interactive shell with job control. Its process leads the session that the terminal controls. */
-export class Shell<Host = unknown> {
+export class Shell<Host = unknown> implements ShellControls {
   readonly jobs = new JobList();
-  wantsToExit = false;
+  private wantsToExit = false;
 
   constructor(
     private readonly process: Process,
     private readonly tty: TtyFile,
-    readonly options: ShellOptions<Host>,
+    private readonly options: ShellOptions<Host>,
   ) {}
 
   async run(): Promise<ShellEnding> {
@@ -54,13 +55,16 @@ export class Shell<Host = unknown> {
     }
   }
 
+  exit(): void {
+    this.wantsToExit = true;
+  }
+
   allCommands(): Pick<Command, "name" | "usage" | "summary">[] {
     return [...BUILTINS, ...this.options.commands].sort((one, other) =>
       one.name < other.name ? -1 : 1,
     );
   }
 
-  /** Gives a job the terminal until it stops or ends. Returns whether to go on with the line. */
   async runInForeground(job: Job): Promise<boolean> {
     const { process, tty } = this;
     const modes = tty.tcgetattr();

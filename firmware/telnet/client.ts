@@ -1,4 +1,4 @@
-import { BREAK } from "../../hal/serial-port.js";
+import type { Timer } from "../../hal/clock.js";
 import type { Process } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
 import { CR, NL } from "../base/ascii.js";
@@ -20,8 +20,6 @@ import {
   VEOF,
   VEOL,
   VMIN,
-  VSTART,
-  VSTOP,
   VTIME,
 } from "../termios/flags.js";
 import { copyTermios, setBits, type Termios } from "../termios/termios.js";
@@ -53,6 +51,9 @@ const ROOM_FOR_TYPING = 2 * CHUNK + 4;
 const ROOM_FOR_COMMANDS = 360 + ROOM_FOR_TYPING;
 export const CLIENT_OUTBOX = ROOM_FOR_COMMANDS + CHUNK;
 
+/** The LF of a CR LF that is typed or pasted comes within this time, plus that of three characters. */
+const LINE_END_MS = 25;
+
 const TTYPE_IS = 0;
 const TTYPE_SEND = 1;
 
@@ -64,6 +65,12 @@ const SIGNAL_COMMANDS = Object.freeze({
 });
 const TRAPPED = Object.freeze(Object.keys(SIGNAL_COMMANDS) as (keyof typeof SIGNAL_COMMANDS)[]);
 
+export interface TelnetClientSetup {
+  readonly terminalType: string;
+  readonly timeoutMs: number;
+  readonly escapeKey: number | undefined;
+}
+
 /** Joins a terminal to a Telnet server. The terminal's modes follow what the two have agreed. */
 export class TelnetClient implements TelnetHandler {
   private readonly telnet: Telnet;
@@ -74,13 +81,15 @@ export class TelnetClient implements TelnetHandler {
   /** What came in the same read as the escape key, after it. */
   private typedAhead: number[] = [];
   private reportedSize = "";
+  private lineEndTimer: Timer | undefined;
+  /** A CR from the server, which is not shown until it is known whether ONLCR will supply it. */
+  private holdsReturn = false;
 
   constructor(
     private readonly connection: Connection,
     private readonly tty: TtyFile,
     private readonly process: Process,
-    private readonly terminalType: string,
-    private readonly timeoutMs: number,
+    private readonly setup: TelnetClientSetup,
   ) {
     this.original = tty.tcgetattr();
     this.telnet = new Telnet(connection, {
@@ -98,8 +107,10 @@ export class TelnetClient implements TelnetHandler {
     const { telnet, process, tty } = this;
     process.restartsCalls = true;
     process.signal("SIGWINCH", () => this.sendWindowSize());
-    tty.watch(({ fault }) => {
-      if (fault === BREAK && tty.tcgetpgrp() === process.pgid) this.sendIfRoom(BRK);
+    tty.watch({
+      onFault: (fault) => {
+        if (fault === "break" && tty.tcgetpgrp() === process.pgid) this.sendIfRoom(BRK);
+      },
     });
     if (offersOptions) {
       telnet.remote.request(SGA);
@@ -109,8 +120,14 @@ export class TelnetClient implements TelnetHandler {
   }
 
   /** Shows what the server sends, until it has finished. */
-  receive(): Promise<void> {
-    return this.telnet.receive(new Uint8Array(CHUNK), this);
+  async receive(): Promise<void> {
+    await this.telnet.receive(new Uint8Array(CHUNK), this);
+    if (this.holdsReturn) await this.tty.write("\r");
+  }
+
+  stop(): void {
+    this.lineEndTimer?.cancel();
+    this.telnet.settleReturn();
   }
 
   /** Sends what is typed, up to the escape key or a hangup. */
@@ -120,13 +137,14 @@ export class TelnetClient implements TelnetHandler {
     for (;;) {
       const count = await tty.read(buffer);
       if (!tty.isConnected) return "hangup";
-      const escape = buffer.subarray(0, count).indexOf(ESCAPE_KEY);
+      const escape = buffer.subarray(0, count).indexOf(this.setup.escapeKey ?? -1);
       const typed = buffer.subarray(0, escape < 0 ? count : escape);
       if (escape >= 0) this.typedAhead = [...buffer.subarray(escape + 1, count)];
       if (escape === 0) return "escape";
       while (connection.room < ROOM_FOR_TYPING) await this.waitForRoom();
       if (count === 0) this.sendEndOfFile();
       else this.sendTyped(typed);
+      if (typed.at(-1) === NL && this.echoLacksReturn()) await tty.write("\r");
       if (escape >= 0) return "escape";
     }
   }
@@ -149,19 +167,27 @@ export class TelnetClient implements TelnetHandler {
   }
 
   sendTyped(typed: Uint8Array): void {
-    const endsLine = typed[typed.length - 1] === NL && this.mode() & EDIT;
-    if (!endsLine || this.telnet.local.isOn(BINARY)) this.telnet.sendData(typed, 0, typed.length);
-    else this.telnet.sendData(Uint8Array.of(...typed.subarray(0, -1), CR, NL), 0, typed.length + 1);
+    const { telnet } = this;
+    const endsLine = typed.at(-1) === NL && typed.at(-2) !== CR && this.mode() & EDIT;
+    if (!endsLine || telnet.local.isOn(BINARY)) telnet.sendData(typed, 0, typed.length);
+    else telnet.sendData(Uint8Array.of(...typed.subarray(0, -1), CR, NL), 0, typed.length + 1);
+    this.lineEndTimer?.cancel();
+    if (typed.at(-1) !== CR) return;
+    const ms = LINE_END_MS + 30_000 / (this.original.c_ispeed || Infinity);
+    this.lineEndTimer = this.process.table.clock.after(ms, () => telnet.settleReturn());
   }
 
-  onData(buffer: Uint8Array, length: number): Promise<unknown> {
-    const data = buffer.subarray(0, length);
+  readonly onData = (buffer: Uint8Array, length: number): Promise<unknown> => {
+    const fresh = buffer.subarray(0, length);
+    const data = this.holdsReturn ? Uint8Array.of(CR, ...fresh) : fresh;
     // Where ONLCR is left on for the echo's sake, it supplies the CR of each CR LF.
-    const addsReturn = this.tty.tcgetattr().c_oflag & ONLCR && data.includes(NL);
+    const addsReturn = (this.tty.tcgetattr().c_oflag & ONLCR) !== 0;
+    this.holdsReturn = addsReturn && this.telnet.awaitsLineEnd;
+    const shown = this.holdsReturn ? data.subarray(0, -1) : data;
     return this.tty.write(
-      addsReturn ? data.filter((byte, at) => byte !== CR || data[at + 1] !== NL) : data,
+      addsReturn ? shown.filter((byte, at) => byte !== CR || shown[at + 1] !== NL) : shown,
     );
-  }
+  };
 
   onCommand(): void {
     // None of a server's commands asks anything of a terminal.
@@ -181,7 +207,7 @@ export class TelnetClient implements TelnetHandler {
     if (option === TTYPE && parameters[0] === TTYPE_SEND) {
       this.telnet.sendSubnegotiation(option, [
         TTYPE_IS,
-        ...encodeText(this.terminalType.toUpperCase()),
+        ...encodeText(this.setup.terminalType.toUpperCase()),
       ]);
     } else if (option === LINEMODE) {
       this.linemode.receive(parameters);
@@ -192,8 +218,8 @@ export class TelnetClient implements TelnetHandler {
   /** The escape key cannot be read meanwhile, so the wait must end. */
   private async waitForRoom(): Promise<void> {
     const { connection, process } = this;
-    const timer = process.table.clock.after(this.timeoutMs, () => {
-      if (connection.room < ROOM_FOR_TYPING) connection.close("the other side stopped reading");
+    const timer = process.table.clock.after(this.setup.timeoutMs, () => {
+      if (connection.room < ROOM_FOR_TYPING) connection.lose("the other side stopped reading");
     });
     await connection.whenRoom(ROOM_FOR_TYPING).finally(() => timer.cancel());
   }
@@ -201,6 +227,13 @@ export class TelnetClient implements TelnetHandler {
   /** At once: while a slow terminal drained its prompt, a password would still be echoed. */
   private async followAgreement(): Promise<void> {
     if (!this.away) await this.tty.tcsetattr(TCSANOW, this.agreedModes());
+  }
+
+  /** BINARY has turned ONLCR off, for the echo of a line too. */
+  private echoLacksReturn(): boolean {
+    const { remote } = this.telnet;
+    const isEchoed = this.mode() & EDIT && !remote.isOn(ECHO);
+    return Boolean(isEchoed && remote.isOn(BINARY) && this.original.c_oflag & ONLCR);
   }
 
   /** Without LINEMODE, a server that suppresses go-ahead wants each character as it is typed. */
@@ -216,8 +249,7 @@ export class TelnetClient implements TelnetHandler {
     const edits = (mode & EDIT) !== 0;
     const echoes = !this.telnet.remote.isOn(ECHO);
     if (this.telnet.local.isOn(LINEMODE)) termios.c_cc = this.linemode.characters.slice();
-    for (const place of [VSTART, VSTOP]) termios.c_cc[place] = this.original.c_cc[place];
-    termios.c_cc[VEOL] = ESCAPE_KEY;
+    termios.c_cc[VEOL] = this.setup.escapeKey ?? _POSIX_VDISABLE;
     termios.c_cc[VDSUSP] = _POSIX_VDISABLE;
     termios.c_cc[VMIN] = 1;
     termios.c_cc[VTIME] = 0;
@@ -227,7 +259,7 @@ export class TelnetClient implements TelnetHandler {
     setBits(termios, "c_lflag", ISIG, (mode & TRAPSIG) !== 0);
     setBits(termios, "c_lflag", ECHO_FLAG, echoes);
     setBits(termios, "c_iflag", ICRNL, edits);
-    if (!edits && !echoes) termios.c_oflag &= ~ONLCR;
+    if ((!edits && !echoes) || this.telnet.remote.isOn(BINARY)) termios.c_oflag &= ~ONLCR;
     if (mode & SOFT_TAB) termios.c_oflag |= TAB3;
     if (mode & LIT_ECHO) termios.c_lflag &= ~ECHOCTL;
     return termios;

@@ -10,7 +10,6 @@ export const NO_COMMAND = -1;
 export const OVERLONG = -2;
 
 const DATA = 0;
-const AFTER_CR = 1;
 const AFTER_IAC = 2;
 const AFTER_VERB = 3;
 const IN_SB = 4;
@@ -23,6 +22,8 @@ export class TelnetDecoder {
   command = NO_COMMAND;
   /** The option of a WILL, WONT, DO or DONT. */
   option = 0;
+  /** The last byte of data was a CR, sent as text. Commands may have come since. */
+  isAfterReturn = false;
   private state = DATA;
   private verb = 0;
   private readonly stops = new Uint8Array(256);
@@ -37,6 +38,7 @@ export class TelnetDecoder {
   /** Outside binary mode, CR NUL stands for CR. */
   setBinary(binary: boolean): void {
     this.stops[CR] = binary ? 0 : 1;
+    if (binary) this.isAfterReturn = false;
   }
 
   /** What came between SB and SE, starting with the option. Valid until the next `decode`. */
@@ -53,10 +55,11 @@ export class TelnetDecoder {
     let length = 0;
     this.command = NO_COMMAND;
     while (at < end && this.command === NO_COMMAND) {
-      if (this.state === DATA) {
+      if (this.state === DATA && !this.isAfterReturn) {
         const count = this.runs.copy(buffer, at, end, buffer, length, this.stops);
         length += count;
-        if ((at += count) === end) break;
+        at += count;
+        if (at === end) break;
         // Binary data has a doubled IAC in most bursts.
         if (at + 1 < end && buffer[at] === IAC && buffer[at + 1] === IAC) {
           buffer[length++] = IAC;
@@ -75,13 +78,14 @@ export class TelnetDecoder {
   private step(byte: number): number {
     const { state } = this;
     this.state = DATA;
-    if (state === DATA || state === AFTER_CR) {
-      if (byte === IAC) this.state = AFTER_IAC;
-      else if (byte === CR && this.stops[CR]) this.state = AFTER_CR;
-      return byte === IAC || (byte === NUL && state === AFTER_CR) ? -1 : byte;
+    if (state === (byte === IAC ? AFTER_IAC : DATA)) {
+      const isPadding = byte === NUL && this.isAfterReturn;
+      this.isAfterReturn = byte === CR && this.stops[CR] !== 0;
+      return isPadding ? -1 : byte;
     }
-    if (state === AFTER_IAC && byte === IAC) return IAC;
-    if (state === AFTER_VERB) {
+    if (state === DATA) {
+      this.state = AFTER_IAC;
+    } else if (state === AFTER_VERB) {
       this.command = this.verb;
       this.option = byte;
     } else if (state === IN_SB && byte === IAC) {

@@ -29,6 +29,7 @@ export const SOFT_TAB = 0x08;
 export const LIT_ECHO = 0x10;
 
 const NOSUPPORT = 0;
+const CANTCHANGE = 1;
 const VALUE = 2;
 const DEFAULT = 3;
 const LEVEL = 0x03;
@@ -56,6 +57,11 @@ const PLACES: readonly number[] = Object.freeze([
   VSTOP,
   VEOL2,
 ]);
+
+/** Flow control is the terminal's own need, whatever the server would like. */
+function isFixed(place: number): boolean {
+  return place === VSTART || place === VSTOP;
+}
 
 /** The modes and special characters that the two sides have agreed on. */
 export class Linemode {
@@ -106,6 +112,13 @@ export class Linemode {
     const isAnswer = (flags & SLC_ACK) !== 0;
     if (place === NONE)
       return func === 0 || level === NOSUPPORT || isAnswer ? [] : [func, NOSUPPORT, 0];
+    if (isFixed(place)) {
+      const isSame =
+        level !== DEFAULT &&
+        (level === NOSUPPORT ? _POSIX_VDISABLE : value) === this.characters[place];
+      // A server that cannot change either would be answered for ever.
+      return isSame || isAnswer || level <= CANTCHANGE ? [] : this.triplet(func, CANTCHANGE);
+    }
     if (level === DEFAULT) {
       this.characters[place] = this.defaults[place];
       return isAnswer ? [] : this.triplet(func);
@@ -116,8 +129,8 @@ export class Linemode {
     return agreed || isAnswer ? [] : [func, flags | SLC_ACK, value];
   }
 
-  private triplet(func: number): number[] {
+  private triplet(func: number, level = VALUE): number[] {
     const character = this.characters[PLACES[func]];
-    return character === _POSIX_VDISABLE ? [func, NOSUPPORT, 0] : [func, VALUE, character];
+    return character === _POSIX_VDISABLE ? [func, NOSUPPORT, 0] : [func, level, character];
   }
 }

@@ -6,10 +6,11 @@ import { OptionSide } from "./options.js";
 
 /** What a client or a server makes of the stream. Each is awaited, so order is kept. */
 export interface TelnetHandler {
-  /** The data is the first `length` bytes. It returns a promise only if it has to wait. */
-  onData(buffer: Uint8Array, length: number): Promise<unknown> | undefined;
+  /** The data is the first `length` bytes. There are none if all that came was the NUL after a CR. */
+  readonly onData: (buffer: Uint8Array, length: number) => Promise<unknown> | undefined;
   onCommand(command: number): Promise<void> | void;
   onOptionChange(side: "local" | "remote", option: number): Promise<void> | void;
+  onRefusal?(option: number): void;
   onSubnegotiation(option: number, parameters: Uint8Array): Promise<void> | void;
 }
 
@@ -26,6 +27,8 @@ export class Telnet {
   readonly remote: OptionSide;
   private readonly decoder: TelnetDecoder;
   private readonly escapes = new Uint8Array(256);
+  /** A CR has been sent as text. A NUL must follow it, unless the next byte is LF. */
+  private returnIsOpen = false;
 
   constructor(
     private readonly connection: Connection,
@@ -34,7 +37,7 @@ export class Telnet {
     const send = (verb: number, option: number): void => this.sendCommand(verb, option);
     this.local = new OptionSide("local", setup.local, send);
     this.remote = new OptionSide("remote", setup.remote, send);
-    this.decoder = new TelnetDecoder(connection.runs);
+    this.decoder = new TelnetDecoder(connection.parts.runs);
     this.escapes[IAC] = 1;
     this.followBinary();
   }
@@ -46,17 +49,33 @@ export class Telnet {
     this.followBinary();
   }
 
-  /** Needs room in the outbox for twice as many bytes. */
+  /** A CR has come as text, and the LF or NUL that goes with it has not. */
+  get awaitsLineEnd(): boolean {
+    return this.decoder.isAfterReturn;
+  }
+
+  /** Needs room in the outbox for twice as many bytes, and one. */
   sendData(source: Uint8Array, start: number, end: number): void {
     const { connection } = this;
     let at = start;
-    while ((at += connection.putRun(source, at, end, this.escapes)) < end) {
-      const byte = source[at++];
-      connection.put(byte);
-      if (byte === IAC) connection.put(IAC);
-      else if (at === end || source[at] !== NL) connection.put(NUL);
+    while (at < end) {
+      if (this.returnIsOpen && source[at] !== NL) connection.put(NUL);
+      this.returnIsOpen = false;
+      at += connection.putRun(source, at, end, this.escapes);
+      if (at === end) break;
+      at += connection.putRun(source, at, at + 1);
+      if (source[at - 1] === IAC) connection.put(IAC);
+      else this.returnIsOpen = true;
     }
     connection.flush();
+  }
+
+  /** Says that no LF goes with the last CR. */
+  settleReturn(): void {
+    if (!this.returnIsOpen) return;
+    this.returnIsOpen = false;
+    this.connection.put(NUL);
+    this.connection.flush();
   }
 
   sendCommand(...bytes: number[]): void {
@@ -77,17 +96,18 @@ export class Telnet {
     let count = 0;
     let at = 0;
     try {
-      while ((count = await connection.read(buffer)) > 0) {
+      do {
+        count = await connection.read(buffer);
         for (at = 0; at < count;) {
+          const { isAfterReturn } = decoder;
           at = decoder.decode(buffer, at, count);
-          const length = decoder.dataLength;
-          const waiting = length > 0 ? handler.onData(buffer, length) : undefined;
-          if (waiting !== undefined) await waiting;
+          if (decoder.dataLength > 0 || isAfterReturn)
+            await handler.onData(buffer, decoder.dataLength);
           if (decoder.command !== NO_COMMAND) await this.dispatch(decoder.command, handler);
         }
-      }
+      } while (count > 0);
     } catch (error) {
-      connection.unread += count - at;
+      connection.parts.losses.leaveUnread(count - at);
       throw error;
     }
   }
@@ -105,9 +125,11 @@ export class Telnet {
       await handler.onCommand(command);
     } else {
       const side = command === DO || command === DONT ? "local" : "remote";
+      if (decoder.option === BINARY) this.settleReturn();
       const changed = this[side].receive(decoder.option, command !== WONT && command !== DONT);
       this.followBinary();
       if (changed) await handler.onOptionChange(side, decoder.option);
+      else if (command === WONT) handler.onRefusal?.(decoder.option);
     }
   }
 

@@ -1,4 +1,4 @@
-import type { Termios } from "./termios.js";
+import { setSpeed, type Termios } from "./termios.js";
 
 /** The speeds that older structures store as an index. */
 export const SPEED_CODES: readonly number[] = Object.freeze([
@@ -18,5 +18,5 @@ export function applySpeedCodes(termios: Termios, input: number, output: number)
   const speed = SPEED_CODES[output] as number | undefined;
   const isSplit = input !== 0 && output !== 0 && input !== output;
   if (speed === undefined || isSplit || output === speedCode(termios.c_ospeed)) return;
-  termios.c_ispeed = termios.c_ospeed = speed;
+  setSpeed(termios, speed);
 }

@@ -5,7 +5,7 @@ import type { Dialect } from "./dialect.js";
 import { SystemError } from "../base/errors.js";
 import { _POSIX_VDISABLE, CRTSCTS, NCCS, NTTYDISC, VERASE2 } from "./flags.js";
 import { SPEED_CODES } from "./speed-codes.js";
-import { isCharacter, type Termios } from "./termios.js";
+import { setSpeed, isCharacter, type Termios } from "./termios.js";
 
 const SLOTS = 32;
 const LINE_SLOT = 20;
@@ -84,5 +84,5 @@ export function applySavedForm(termios: Termios, word: string, dialect: Dialect)
   const code = cflag & CBAUD;
   if (code === CBAUDEX && slots[SPEED_SLOT] === 0) throw refusal("the speed is missing");
   const extended = code === CBAUDEX ? slots[SPEED_SLOT] : EXTENDED_SPEEDS[code - CBAUDEX - 1];
-  termios.c_ispeed = termios.c_ospeed = code < CBAUDEX ? SPEED_CODES[code] : extended;
+  setSpeed(termios, code < CBAUDEX ? SPEED_CODES[code] : extended);
 }

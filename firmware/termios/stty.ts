@@ -27,7 +27,7 @@ import {
   LINE_WORDS,
   SYNONYMS,
 } from "./stty-words.js";
-import { cfmakeraw, copyTermios, FLAG_FIELDS, isCharacter, setBits } from "./termios.js";
+import { setSpeed, cfmakeraw, copyTermios, FLAG_FIELDS, isCharacter, setBits } from "./termios.js";
 import type { Termios, Winsize } from "./termios.js";
 
 /** All that stty words can change. */
@@ -88,7 +88,7 @@ function expand(word: string, dialect: Dialect): string | undefined {
 function applySimple({ termios }: SttyState, word: string, dialect: Dialect): boolean {
   if (dialect.stty === "sgtty" && applySgttyWord(termios, word)) return true;
   if (applyFlag(termios, word)) return true;
-  if (/^\d{1,10}$/.test(word)) termios.c_ispeed = termios.c_ospeed = Number(word);
+  if (/^\d{1,10}$/.test(word)) setSpeed(termios, Number(word));
   else if (LINE_WORDS.includes(word)) termios.c_line = LINE_WORDS.indexOf(word);
   else if (word === "sane") makeSane(termios, dialect);
   else if (word === "cooked" && dialect.stty === "bsd") undoRaw(termios, dialect);

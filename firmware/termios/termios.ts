@@ -100,7 +100,7 @@ export function acceptTermios(
   const termios = copyTermios(wanted);
   const possible = isPossibleSpeed(wanted.c_ispeed) && isPossibleSpeed(wanted.c_ospeed);
   if (dialect.ignoresImpossibleSpeed && (!possible || hasSplitSpeed(wanted))) {
-    termios.c_ispeed = termios.c_ospeed = current.c_ospeed;
+    setSpeed(termios, current.c_ospeed);
   }
   checkSpeed(termios.c_ispeed);
   checkSpeed(termios.c_ospeed);
@@ -161,7 +161,7 @@ export function cfsetospeed(termios: Termios, speed: number): void {
 }
 
 export function cfsetspeed(termios: Termios, speed: number): void {
-  termios.c_ispeed = termios.c_ospeed = checkSpeed(speed);
+  setSpeed(termios, checkSpeed(speed));
 }
 
 /** Eight-bit bytes, unchanged in both directions, read as they come. */
@@ -173,4 +173,10 @@ export function cfmakeraw(termios: Termios): void {
   termios.c_cflag = (termios.c_cflag & ~PARENB) | CS8 | CREAD;
   termios.c_cc[VMIN] = 1;
   termios.c_cc[VTIME] = 0;
+}
+
+/** Both directions, unchecked. */
+export function setSpeed(termios: Termios, speed: number): void {
+  termios.c_ispeed = speed;
+  termios.c_ospeed = speed;
 }

@@ -1,249 +1,185 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
-import { OUTPUT_LINES, TIOCM_CD } from "../../hal/modem-lines.js";
-import { NO_FAULT, type SerialPort } from "../../hal/serial-port.js";
-import { Discipline } from "../discipline/discipline.js";
-import type { DisciplineDevice, KeySignal, QueueSizes } from "../discipline/discipline.js";
+import { FLOW_QUOTED, FLOW_STOPPED } from "../../hal/flow-keys.js";
+import type { SerialPort } from "../../hal/serial-port.js";
+import { Discipline, type QueueSizes } from "../discipline/discipline.js";
+import type { KeySignal } from "../discipline/input.js";
 import { WaitQueue } from "../jobs/call.js";
+import type { Terminal } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
 import type { Dialect } from "../termios/dialect.js";
-import { effectiveSettings } from "../termios/effective.js";
-import { checkInteger } from "../base/errors.js";
-import {
-  B0,
-  CCTS_OFLOW,
-  CLOCAL,
-  CNO_RTSDTR,
-  CNOHANG,
-  CREAD,
-  CRTS_IFLOW,
-  FLUSHO,
-  ICANON,
-  IXOFF,
-  MDMBUF,
-  NOKERNINFO,
-  PENDIN,
-  RAWMODE,
-  VMIN,
-  VSTART,
-  VSTOP,
-} from "../termios/flags.js";
+import { B0, CREAD, FLUSHO, NOKERNINFO, PENDIN, RAWMODE } from "../termios/flags.js";
 import type { SttyState } from "../termios/stty.js";
-import { acceptTermios, copyTermios, frameFormat } from "../termios/termios.js";
-import type { Termios, Winsize } from "../termios/termios.js";
+import { copyTermios, type Termios, type Winsize } from "../termios/termios.js";
+import { Attributes } from "./attributes.js";
+import type { Tap } from "./events.js";
+import { Intake } from "./intake.js";
 import { JobControl } from "./job-control.js";
+import { ModemControl } from "./modem-control.js";
+import { Notices } from "./notices.js";
 import { OpenFiles } from "./open-files.js";
-import type { Read } from "./read.js";
+import { configurePort } from "./port-settings.js";
+import type { ReadParts } from "./read.js";
 import { Receiver } from "./receiver.js";
 import { Transmitter } from "./transmitter.js";
+import type { WriteParts } from "./write.js";
 
-export interface DeviceOptions extends QueueSizes {
+export interface DeviceOptions {
   readonly port: SerialPort;
   readonly clock: Clock;
   readonly runs: ByteRuns;
   readonly dialect: Dialect;
   readonly initial: SttyState;
+  readonly sizes: QueueSizes;
   readonly overflowGraceMs: number;
   readonly drainTimeoutMs: number;
-  readonly onSignal?: (signal: Signal) => void;
+  readonly tap: Tap;
+  readonly reopen: Terminal["open"];
+  readonly onSignal: ((signal: Signal) => void) | undefined;
 }
 
-/** Past this many in one turn, a repeated signal merges with the one that is pending. */
-const DISTINCT_SIGNALS = 32;
-
-/** One terminal: the discipline joined to a port, and the calls that wait on the two. */
-export class Device implements DisciplineDevice {
+/** One terminal. It wires the parts together, and does whatever concerns more than one of them. */
+export class Device {
   // XS looks properties up in the order in which they were made, so the data path's come first.
   readonly discipline: Discipline;
   readonly port: SerialPort;
-  readonly receiver: Receiver;
-  readonly transmitter: Transmitter;
-  readonly readers = new WaitQueue<Read>("ttyin");
-  readonly writers = new WaitQueue("ttyout");
+  readonly receiver: Readonly<Receiver>;
+  readonly transmitter: Readonly<Transmitter>;
+  private readonly notices: Notices;
+  readonly reading: ReadParts;
+  readonly writing: WriteParts;
   /** Opens, closes and ioctls. */
-  readonly others = new WaitQueue("ttyctl");
-  /** The settings that are in force; see `effectiveSettings`. */
-  effective: Readonly<Termios>;
-  /** With nothing queued, a blocking read has nothing to do but wait. */
-  readsWait = false;
-  /** PENDIN has been set. */
-  retypesAtRead = false;
-  acceptsInput = false;
-  private hasSignals = false;
-  /** A writer has met the high-water mark, and all wait for the low one. */
-  outputIsFull = false;
-  /** Sent once the burst is done, since a signal can close the terminal under the discipline. */
-  private readonly signals: KeySignal[] = [];
-  readonly files: OpenFiles;
-  readonly jobs: JobControl;
-  readonly clock: Clock;
-  readonly dialect: Dialect;
-  winsize: Readonly<Winsize>;
-  softCarrier = false;
-  private settings: Readonly<Termios>;
-  private carrier: boolean;
+  readonly waiters = new WaitQueue("ttyctl");
+  readonly files: Readonly<OpenFiles>;
+  readonly attributes: Readonly<Attributes>;
+  readonly intake: Readonly<Intake>;
+  readonly modem: Readonly<ModemControl>;
+  readonly jobs: Readonly<JobControl>;
+  private readonly tap: Tap;
   private closed = false;
 
   constructor(options: DeviceOptions) {
-    const { port, dialect, initial, maxInput, maxCanon, outputQueue } = options;
-    this.port = port;
-    this.clock = options.clock;
-    this.dialect = dialect;
-    this.discipline = new Discipline(
-      this,
+    const { port, clock, dialect, sizes, tap } = options;
+    const settings = new Attributes(dialect, options.initial);
+    const modem = new ModemControl(port, settings);
+    const discipline = new Discipline(
+      {
+        signal: (signal) => this.noteSignal(signal),
+        transmit: () => this.transmitter.pump(),
+        discardOutput: () => this.transmitter.discard(),
+      },
       dialect,
-      { maxInput, maxCanon, outputQueue },
+      sizes,
       options.runs,
     );
-    this.receiver = new Receiver(this, options.overflowGraceMs);
-    this.transmitter = new Transmitter(this);
-    this.files = new OpenFiles(this, options.drainTimeoutMs);
-    this.jobs = new JobControl(this, options.onSignal);
-    this.carrier = (port.getLines() & TIOCM_CD) !== 0;
-    this.winsize = initial.winsize;
-    this.effective = this.settings = initial.termios;
-    this.setAttributes(initial.termios);
+    const { input, inputQueue: queue, outputQueue, flow } = discipline;
+    const onResume = (): void => this.afterOutput();
+    const transmitter = new Transmitter({
+      queue: outputQueue,
+      port,
+      flow,
+      modem,
+      discipline,
+      tap,
+      clock,
+      onResume,
+    });
+    const files = new OpenFiles(
+      {
+        waiters: this.waiters,
+        modem,
+        transmitter,
+        clock,
+        offerControl: (process) => this.jobs.acquireOnOpen(process),
+        onChange: () => this.update(),
+        onShutDown: () => this.shutDown(),
+      },
+      options.drainTimeoutMs,
+    );
+    const jobs = new JobControl(
+      { settings, files, tap, onSignal: options.onSignal },
+      dialect.session,
+      options.reopen,
+    );
+    const notices = new Notices(files, jobs);
+    const intake = new Intake({ port, input, tap, onFault: (fault) => notices.addFault(fault) });
+    const isWanted = (): boolean => this.wantsInput();
+    const onInput = (): void => this.afterInput();
+    const receiver = new Receiver(
+      { intake, input, queue, isWanted, onInput, port, clock },
+      sizes.maxInput,
+      options.overflowGraceMs,
+    );
+
+    this.discipline = discipline;
+    this.port = port;
+    this.receiver = receiver;
+    this.transmitter = transmitter;
+    this.notices = notices;
+    this.reading = { queue, receiver, jobs, waiters: new WaitQueue("ttyin"), tap, settings, clock };
+    this.writing = { transmitter, receiver, waiters: new WaitQueue("ttyout"), settings, jobs };
+    this.files = files;
+    this.attributes = settings;
+    this.intake = intake;
+    this.modem = modem;
+    this.jobs = jobs;
+    this.tap = tap;
+    this.setAttributes(options.initial.termios);
     port.listen({
-      onReadable: this.receiver.onReadable.bind(this.receiver),
-      onWritable: () => this.onWritable(),
+      onReadable: (waiting) => receiver.pump(waiting),
+      onWritable: onResume,
       onLines: (changed) => this.onLines(changed),
     });
   }
 
-  afterInput(): void {
-    const queue = this.discipline.inputQueue;
-    if (this.hasSignals) this.sendSignals();
-    if (this.outputIsFull || this.others.calls.length > 0) this.onWritable();
-    else this.transmitter.pump();
-    if (queue.readable === 0 && !this.receiver.awaitsRoom) return;
-    if (this.files.wantSigio && queue.readable > 0) this.files.sendSigio();
-    this.readers.wake();
-    if (queue.size > this.receiver.lowWater || this.receiver.awaitsRoom)
-      this.receiver.updateThrottle();
-  }
-
-  onWritable(): void {
-    this.transmitter.pump();
-    if (this.outputIsFull && this.discipline.outputQueue.isLow()) {
-      this.outputIsFull = false;
-      this.writers.wake();
-    }
-    if (this.others.calls.length > 0) this.others.wake();
-  }
-
-  onLines(changed: number): void {
-    const { c_cflag } = this.effective;
-    const hadCarrier = this.carrier;
-    this.carrier = (this.port.getLines() & TIOCM_CD) !== 0;
-    const ignored = this.softCarrier || c_cflag & (CLOCAL | MDMBUF | CNOHANG);
-    this.files.tellWatchers(changed, NO_FAULT);
-    // A change that began or ended low was a drop, even if the carrier is back by now.
-    if (changed & TIOCM_CD && (hadCarrier || !this.carrier) && !ignored) this.hangUp();
-    this.update();
-  }
-
-  /** Lets everything that waits see a change of state. */
-  update(): void {
-    if (this.closed) return;
-    const { c_cflag } = this.effective;
-    this.acceptsInput = (c_cflag & CREAD) !== 0 && this.files.anyConnected();
-    this.transmitter.waitsForCarrier =
-      (c_cflag & MDMBUF) !== 0 && !this.carrier && !this.softCarrier;
-    const { input, flow } = this.discipline;
-    const isUntouched = input.isTransparent && !flow.awaitsInput && !this.files.wantSigio;
-    this.receiver.mayBypass = this.acceptsInput && isUntouched && this.effective.c_cc[VMIN] <= 1;
-    this.onWritable();
-    this.readers.wake();
-    this.writers.wake();
-    this.receiver.noteRoom();
-  }
-
-  signal(signal: KeySignal): void {
-    if (signal === "SIGINFO" && !(this.effective.c_lflag & NOKERNINFO)) {
-      this.discipline.announce(this.jobs.statusLine());
-    }
-    const { signals } = this;
-    if (signals.length < DISTINCT_SIGNALS || !signals.includes(signal)) signals.push(signal);
-    this.hasSignals = true;
-  }
-
-  retype(): void {
-    const { input } = this.discipline;
-    this.retypesAtRead = false;
-    if (input.retypePending) input.retype();
-    this.transmitter.pump();
-  }
-
-  transmit(): void {
-    this.transmitter.pump();
-  }
-
-  discardOutput(): void {
-    this.transmitter.discard();
-  }
-
-  isConnected(): boolean {
-    return this.carrier || this.softCarrier || (this.effective.c_cflag & CLOCAL) !== 0;
-  }
-
   getAttributes(): Termios {
-    const termios = copyTermios(this.settings);
+    const termios = copyTermios(this.attributes.termios);
     termios.c_lflag = (termios.c_lflag & ~(FLUSHO | PENDIN)) | this.discipline.stateFlags();
     return termios;
   }
 
-  /** Throws EINVAL, or returns the settings as they would be set. */
-  accept(wanted: Readonly<Termios>): Termios {
-    return acceptTermios(wanted, this.settings, this.dialect);
-  }
-
   setAttributes(wanted: Readonly<Termios>): void {
-    const { port, settings: before } = this;
-    const settings = (this.settings = this.accept(wanted));
-    const effective = (this.effective = effectiveSettings(settings));
-    const { c_cc, c_cflag, c_iflag } = effective;
-    const sendsFlow = c_iflag & IXOFF && c_cc[VSTOP] >= 0 && c_cc[VSTART] >= 0;
-
-    this.retypesAtRead = (effective.c_lflag & PENDIN) !== 0;
-    this.readsWait = !this.retypesAtRead && (effective.c_lflag & ICANON || c_cc[VMIN]) > 0;
-    if (settings.c_ospeed !== B0) port.setFormat(frameFormat(effective));
-    port.setFlowControl({
-      cts: (c_cflag & CCTS_OFLOW) !== 0,
-      rts: (c_cflag & CRTS_IFLOW) !== 0,
-      stop: sendsFlow ? c_cc[VSTOP] : -1,
-      start: sendsFlow ? c_cc[VSTART] : -1,
-    });
-    if (settings.c_ospeed === B0) port.setLines(OUTPUT_LINES, 0);
-    else if (before.c_ospeed === B0 && this.files.anyConnected()) this.raiseLines();
-
+    const { attributes, modem, discipline } = this;
+    const before = attributes.termios;
+    attributes.set(wanted);
+    const { termios, effective } = attributes;
+    configurePort(this.port, effective);
+    if (before.c_ospeed === B0 && this.files.connected) modem.raise();
+    modem.followSettings();
     // 4.3BSD cannot carry pending input from one discipline to another, or into or out of RAW.
-    if (before.c_line !== settings.c_line || (before.c_lflag ^ settings.c_lflag) & RAWMODE) {
-      this.discipline.input.flush();
+    if (before.c_line !== termios.c_line || (before.c_lflag ^ termios.c_lflag) & RAWMODE) {
+      discipline.input.flush();
     }
-    this.discipline.configure(effective);
+    discipline.configure(effective);
+    this.tap.observer?.({ type: "settings" });
     this.update();
   }
 
   setWinsize(wanted: Readonly<Winsize>): void {
-    const winsize = { ...this.winsize };
-    let changed = false;
-    for (const field of Object.keys(winsize) as (keyof Winsize)[]) {
-      winsize[field] = checkInteger(field, wanted[field], 0, 0xffff);
-      changed ||= winsize[field] !== this.winsize[field];
-    }
-    this.winsize = winsize;
-    if (changed) this.jobs.signalForeground("SIGWINCH");
+    if (this.attributes.resize(wanted)) this.jobs.signalForeground("SIGWINCH");
   }
 
-  raiseLines(): void {
-    if (this.settings.c_cflag & CNO_RTSDTR || this.settings.c_ospeed === B0) return;
-    this.port.setLines(OUTPUT_LINES, OUTPUT_LINES);
+  /** TCOOFF and TCOON. */
+  suspendOutput(suspended: boolean): void {
+    this.tap.observer?.({ type: "suspend", suspended });
+    this.discipline.flow.setSuspended(suspended);
+    this.update();
   }
 
   flush(input: boolean, output: boolean): void {
+    this.tap.observer?.({ type: "flush", input, output });
     if (input) this.receiver.flush();
     if (output) this.discipline.flushOutput();
     this.update();
+  }
+
+  /** Lets the port, and everything that waits, see a change of state. */
+  update(): void {
+    if (this.closed) return;
+    this.shareFlowState();
+    this.afterOutput();
+    this.reading.waiters.wake();
+    this.receiver.noteRoom();
   }
 
   close(): void {
@@ -252,23 +188,74 @@ export class Device implements DisciplineDevice {
     this.receiver.stop();
     this.closed = true;
     // What a flush cannot call back from the FIFO goes with the port.
-    this.discipline.counters.outputFlushed += this.port.unsent();
+    this.transmitter.writeOff(this.port.unsent());
     this.port.close();
   }
 
-  private sendSignals(): void {
-    this.hasSignals = false;
-    for (const signal of this.signals.splice(0)) this.jobs.signalForeground(signal);
+  private wantsInput(): boolean {
+    return this.files.connected && (this.attributes.effective.c_cflag & CREAD) !== 0;
+  }
+
+  private afterInput(): void {
+    const { discipline, port, notices } = this;
+    // The port follows STOP and START, but not the other things that can restart output.
+    if (port.isStopped?.() !== discipline.flow.stopped) this.shareFlowState();
+    if (this.receiver.state === "midway") return this.transmitter.pump();
+    notices.send();
+    this.afterOutput();
+    this.reading.waiters.wake();
+    if (discipline.inputQueue.readable > 0) notices.sendReadable();
+  }
+
+  private afterOutput(): void {
+    this.transmitter.pump();
+    this.writing.waiters.wake();
+    this.waiters.wake();
+  }
+
+  private shareFlowState(): void {
+    const { port } = this;
+    if (!port.obeyKeys) return;
+    const { table, flow, input } = this.discipline;
+    const keys = this.wantsInput() ? table.flowKeys : new Uint8Array(table.flowKeys.length);
+    const state = (flow.stopped ? FLOW_STOPPED : 0) | (input.isQuoting ? FLOW_QUOTED : 0);
+    port.obeyKeys(keys, this.intake.follow(keys, state));
+  }
+
+  private noteSignal(signal: KeySignal): void {
+    if (signal === "SIGINFO" && !(this.attributes.effective.c_lflag & NOKERNINFO)) {
+      this.discipline.announce(this.jobs.statusLine());
+    }
+    this.notices.addSignal(signal);
+  }
+
+  private onLines(changed: number): void {
+    this.tap.observer?.({ type: "lines", changed });
+    const isHangup = this.modem.noteChange(changed);
+    this.notices.tell((watcher) => watcher.onLines?.(changed));
+    if (isHangup && this.files.connected) this.hangUp();
+    this.update();
   }
 
   private hangUp(): void {
-    if (!this.files.anyConnected()) return;
+    const watchers: (() => void)[] = [];
+    this.notices.tell((watcher) => watchers.push(() => watcher.onHangup?.()));
     this.files.disconnectAll();
+    // Calls that were waiting end with EOF and EIO, before the signal can make that EINTR.
+    this.forgetTraffic();
+    this.jobs.signalHangup();
+    for (const tell of watchers) tell();
+  }
+
+  private shutDown(): void {
+    this.transmitter.stop();
+    this.modem.drop();
+    this.forgetTraffic();
+  }
+
+  private forgetTraffic(): void {
     this.discipline.flushOutput();
     this.discipline.flow.reset();
-    // Calls that were waiting end with EOF and EIO, before the signal can make that EINTR.
-    this.acceptsInput = false;
     this.flush(true, false);
-    this.jobs.signalHangup();
   }
 }

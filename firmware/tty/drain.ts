@@ -1,6 +1,6 @@
 // Flow control can hold a line for ever, so these waits for it have a way out.
 import type { Clock, Timer } from "../../hal/clock.js";
-import { sleep } from "../jobs/call.js";
+import { sleep } from "../jobs/sleep.js";
 import type { TtyFile } from "./file.js";
 
 /** Bytes that were sent before a change go out ahead of it, unless they are stuck for this long. */

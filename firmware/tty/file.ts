@@ -1,4 +1,4 @@
-import { BLOCKED, ProcessEnded, remove, waitFor } from "../jobs/call.js";
+import { attemptAs, BLOCKED, perform, ProcessEnded, waitFor } from "../jobs/call.js";
 import type { Resource } from "../jobs/process.js";
 import { visible } from "../base/ascii.js";
 import type { DialectName } from "../termios/dialect.js";
@@ -8,6 +8,7 @@ import { lookUp } from "../base/frozen.js";
 import { applyStty, splitWords } from "../termios/stty.js";
 import type { Termios, Winsize } from "../termios/termios.js";
 import type { Device } from "./device.js";
+import type { Watcher } from "./events.js";
 import { IOCTLS, type IoctlArgument, type IoctlName, type IoctlResult } from "./ioctls.js";
 import { TIMED_BREAK, type Request } from "./ioctls.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
@@ -22,8 +23,6 @@ type Arguments<Argument> = undefined extends Argument
 
 /** An open terminal. Calls that can wait return promises, and fail with a SystemError. */
 export class TtyFile {
-  private reader: Read | undefined = undefined;
-  private writer: Write | undefined = undefined;
   private readonly resource: Resource = { release: () => this.release() };
   private lineReader: LineReader | undefined;
 
@@ -32,11 +31,11 @@ export class TtyFile {
     private readonly device: Device,
     private readonly entry: OpenFile,
   ) {
-    entry.process?.resources.push(this.resource);
+    entry.process?.hold(this.resource);
   }
 
   get dialect(): DialectName {
-    return this.device.dialect.name;
+    return this.device.attributes.dialect.name;
   }
 
   /** False once the line has hung up or the file is closed. */
@@ -44,20 +43,19 @@ export class TtyFile {
     return this.entry.state === "open";
   }
 
-  /** @internal TIOCOUTQ, without the promise. */
+  /** TIOCOUTQ, without the promise. */
   get unsent(): number {
     return this.device.transmitter.unsent();
   }
 
   /** @internal Received bytes that have found no room. */
   get lostInput(): number {
-    const { inputDropped, overruns } = this.device.discipline.counters;
-    return inputDropped + overruns;
+    return this.device.discipline.counts().inputDropped + this.device.intake.faults.overrun;
   }
 
-  /** @internal */
-  watch(watcher: OpenFile["watcher"]): void {
-    this.entry.watcher = watcher;
+  /** Replaces this file's watcher. It hears of nothing that came before. */
+  watch(watcher: Watcher | undefined): void {
+    this.device.files.change(this.entry, { watcher });
   }
 
   /** O_NONBLOCK and O_ASYNC, as fcntl would get and set them. */
@@ -66,28 +64,28 @@ export class TtyFile {
   }
 
   set flags(flags: number) {
-    this.entry.flags = flags;
-    this.device.files.noteChange();
+    this.device.files.change(this.entry, { flags });
   }
 
   /** Resolves to how many bytes were put in `buffer`. Zero is end of file, or TIME running out. */
   read(buffer: Uint8Array): Promise<number> {
-    return (this.reader ??= new Read(this.device, this.entry)).into(buffer);
+    const { entry } = this;
+    const { reading } = this.device;
+    return perform(reading.waiters, entry.process, new Read(reading, entry, buffer, true));
   }
 
   /** A read that never waits and makes no promise. Undefined where O_NONBLOCK would give EAGAIN. */
   readNow(buffer: Uint8Array): number | undefined {
-    return (this.reader ??= new Read(this.device, this.entry)).now(buffer);
+    const read = new Read(this.device.reading, this.entry, buffer, false);
+    const outcome = attemptAs(this.entry.process, read);
+    return outcome === BLOCKED ? read.resultSoFar() : outcome;
   }
 
   /** A write that never waits and makes no promise. Returns how many bytes fitted, perhaps none. */
   writeNow(bytes: Uint8Array): number {
-    return this.writeFirst(bytes, bytes.length);
-  }
-
-  /** @internal `writeNow` of the first bytes, which spares the cost of a view. */
-  writeFirst(bytes: Uint8Array, length: number): number {
-    return (this.writer ??= new Write(this.device, this.entry)).now(bytes, length);
+    const write = new Write(this.device.writing, this.entry, bytes, false);
+    const outcome = attemptAs(this.entry.process, write);
+    return outcome === BLOCKED ? 0 : outcome;
   }
 
   /** The next line as UTF-8, without its end; undefined at end of file. */
@@ -103,7 +101,9 @@ export class TtyFile {
   /** Resolves to how many bytes were queued: all, unless O_NONBLOCK or a signal cuts in. Text is sent as UTF-8. */
   write(data: Uint8Array | string): Promise<number> {
     const bytes = typeof data === "string" ? encodeText(data) : data;
-    return (this.writer ??= new Write(this.device, this.entry)).from(bytes);
+    const { entry } = this;
+    const { writing } = this.device;
+    return perform(writing.waiters, entry.process, new Write(writing, entry, bytes, true));
   }
 
   async ioctl<Name extends IoctlName>(
@@ -126,14 +126,14 @@ export class TtyFile {
       (_, index) => index === when,
     );
     if (!name) throw new SystemError("EINVAL", "use TCSANOW, TCSADRAIN or TCSAFLUSH");
-    await this.ioctl(name, this.device.accept(termios));
+    await this.ioctl(name, this.device.attributes.accept(termios));
   }
 
   /** Applies stty(1) words: all of them, or none. */
   async stty(words: string | readonly string[], when = TCSADRAIN): Promise<void> {
     const list = typeof words === "string" ? splitWords(words) : words;
     const before = { termios: this.tcgetattr(), winsize: this.tcgetwinsize() };
-    const { termios, winsize } = applyStty(before, list, this.device.dialect);
+    const { termios, winsize } = applyStty(before, list, this.device.attributes.dialect);
     await this.tcsetattr(when, termios);
     const { ws_row, ws_col } = before.winsize;
     if (winsize.ws_row !== ws_row || winsize.ws_col !== ws_col) await this.tcsetwinsize(winsize);
@@ -172,7 +172,7 @@ export class TtyFile {
 
   tcgetwinsize(): Winsize {
     checkOpen(this.entry);
-    return { ...this.device.winsize };
+    return { ...this.device.attributes.winsize };
   }
 
   tcsetwinsize(winsize: Readonly<Winsize>): Promise<void> {
@@ -196,8 +196,7 @@ export class TtyFile {
     checkOpen(this.entry);
     // Nothing would ever close it.
     if (process?.state === "ended") throw new ProcessEnded();
-    const entry = this.device.files.add({ process, flags: this.entry.flags, state: "open" });
-    return new TtyFile(this.device, entry);
+    return new TtyFile(this.device, this.device.files.add(this.entry.flags, process));
   }
 
   /** The last close waits for output to drain, for as long as it keeps moving. */
@@ -208,11 +207,12 @@ export class TtyFile {
   }
 
   private lines(): LineReader {
-    return (this.lineReader ??= new LineReader(this, this.device.discipline.inputQueue));
+    this.lineReader ??= new LineReader(this, this.device.discipline.inputQueue);
+    return this.lineReader;
   }
 
   private release(): boolean {
-    if (this.entry.process) remove(this.entry.process.resources, this.resource);
+    this.entry.process?.letGo(this.resource);
     return this.device.files.remove(this.entry, "closed");
   }
 
@@ -221,23 +221,24 @@ export class TtyFile {
     argument: Argument,
   ): Promise<Result> {
     request.check?.(this.device, argument);
-    const result = await this.perform(request, argument);
-    if (request.lasts) await this.perform(IOCTLS.TIOCDRAIN, undefined);
+    const result = await this.runRequest(request, argument);
+    if (request.lasts) await this.runRequest(IOCTLS.TIOCDRAIN, undefined);
     return result;
   }
 
-  private perform<Argument, Result>(
+  private runRequest<Argument, Result>(
     request: Request<Argument, Result>,
     argument: Argument,
   ): Promise<Result> {
     const { device, entry } = this;
     const { process } = entry;
-    const { guardsEveryIoctl } = device.dialect.session;
+    const { guardsEveryIoctl } = device.attributes.dialect.session;
     const guarded = request.guard === "always" || (request.guard === "strict" && guardsEveryIoctl);
-    return waitFor(device.others, process, () => {
+    return waitFor(device.waiters, process, () => {
       checkOpen(entry);
       if (guarded && process && !device.jobs.admits(process, "SIGTTOU")) return BLOCKED;
       if (request.drains && !device.transmitter.isDrained()) return BLOCKED;
+      if (request.flushes) device.receiver.flush();
       return request.run(device, argument, process);
     });
   }

@@ -31,7 +31,7 @@ import {
   type Ltchars,
   type Tchars,
 } from "../termios/sgtty.js";
-import { fromSun, toSun, type SunStructure, type SunTermios } from "../termios/termio.js";
+import { fromSun, toSun, type SunTermios } from "../termios/termio.js";
 import type { Termios, Winsize } from "../termios/termios.js";
 import type { Device } from "./device.js";
 
@@ -42,6 +42,8 @@ export interface Request<Argument, Result> {
   readonly check?: (device: Device, argument: Argument) => unknown;
   /** Output must have drained first. */
   readonly drains?: boolean;
+  /** Input is then flushed. */
+  readonly flushes?: boolean;
   /** It occupies the wire, and ends when the wire is free again. */
   readonly lasts?: boolean;
   readonly run: (device: Device, argument: Argument, process: Process | undefined) => Result;
@@ -65,18 +67,16 @@ function strict<Argument = void, Result = void>(
 
 /** A request that sets attributes from some structure, at one of tcsetattr's three moments. */
 function setter<Argument = void>(
-  givenWhen: number,
+  when: number,
   translate: (current: Termios, argument: Argument) => Termios,
 ): Request<Argument, void> {
-  const when = givenWhen;
   return {
     guard: "always",
     drains: when !== TCSANOW,
-    check: (device, argument) => device.accept(translate(device.getAttributes(), argument)),
-    run(device, argument) {
-      if (when === TCSAFLUSH) device.receiver.flush();
-      device.setAttributes(translate(device.getAttributes(), argument));
-    },
+    check: (device, argument) =>
+      device.attributes.accept(translate(device.getAttributes(), argument)),
+    flushes: when === TCSAFLUSH,
+    run: (device, argument) => device.setAttributes(translate(device.getAttributes(), argument)),
   };
 }
 
@@ -84,9 +84,12 @@ function termiosSetter(when: number): Request<Termios, void> {
   return setter(when, (_, termios: Termios) => termios);
 }
 
-function sunSetter(when: number, givenStructure: SunStructure): Request<SunTermios, void> {
-  const structure = givenStructure;
-  return setter(when, (current, sun: SunTermios) => fromSun(current, sun, structure));
+function sunTermiosSetter(when: number): Request<SunTermios, void> {
+  return setter(when, (current, sun: SunTermios) => fromSun(current, sun, "termios"));
+}
+
+function termioSetter(when: number): Request<SunTermios, void> {
+  return setter(when, (current, sun: SunTermios) => fromSun(current, sun, "termio"));
 }
 
 function localModeSetter(combine: (old: number, bits: number) => number): Request<number, void> {
@@ -103,11 +106,9 @@ function lineMask(bits: number): number {
 function flow(device: Device, action: number): void {
   checkInteger("the flow action", action, TCOOFF, TCION);
   if (action === TCOOFF || action === TCOON) {
-    device.discipline.flow.setSuspended(action === TCOOFF);
-    device.update();
-    return;
+    return device.suspendOutput(action === TCOOFF);
   }
-  const byte = device.effective.c_cc[action === TCIOFF ? VSTOP : VSTART];
+  const byte = device.attributes.effective.c_cc[action === TCIOFF ? VSTOP : VSTART];
   if (byte !== _POSIX_VDISABLE) device.port.writeUrgent(byte);
 }
 
@@ -115,14 +116,11 @@ function simulateInput(device: Device, byte: number, process: Process | undefine
   if (process && process.uid !== 0 && !device.jobs.controls(process)) {
     throw new SystemError("EACCES", "only the super-user can type on another's terminal");
   }
-  const typed = Uint8Array.of(checkInteger("the character", byte, 0, 0xff));
-  device.discipline.counters.received++;
-  device.discipline.input.receive(typed, 0, 1, false);
-  device.afterInput();
+  device.receiver.type(checkInteger("the character", byte, 0, 0xff));
 }
 
 function sendBreak(device: Device, ms: number): void {
-  device.transmitter.sendBreak(ms || device.dialect.session.breakMs);
+  device.transmitter.sendBreak(ms || device.attributes.dialect.session.breakMs);
 }
 
 export const TIMED_BREAK: Request<number, void> = deepFreeze({
@@ -139,7 +137,7 @@ export const IOCTLS = deepFreeze({
   TIOCSETA: termiosSetter(TCSANOW),
   TIOCSETAW: termiosSetter(TCSADRAIN),
   TIOCSETAF: termiosSetter(TCSAFLUSH),
-  TIOCGWINSZ: query((device): Winsize => ({ ...device.winsize })),
+  TIOCGWINSZ: query((device): Winsize => ({ ...device.attributes.winsize })),
   TIOCSWINSZ: change((device, winsize: Winsize) =>
     device.setWinsize(checkStructure("winsize", winsize)),
   ),
@@ -179,13 +177,13 @@ export const IOCTLS = deepFreeze({
   TIOCMBIC: strict((device, bits: number) => device.port.setLines(lineMask(bits), 0)),
   TIOCSDTR: strict((device) => device.port.setLines(TIOCM_DTR, TIOCM_DTR)),
   TIOCCDTR: strict((device) => device.port.setLines(TIOCM_DTR, 0)),
-  TIOCGSOFTCAR: strict((device) => Number(device.softCarrier)),
+  TIOCGSOFTCAR: strict((device) => Number(device.modem.softCarrier)),
   TIOCSSOFTCAR: strict((device, on: number) => {
-    device.softCarrier = checkInteger("the software carrier", on, 0, 1) === 1;
+    device.modem.setSoftCarrier(checkInteger("the software carrier", on, 0, 1) === 1);
     device.update();
   }),
-  TIOCEXCL: change((device) => void (device.files.exclusive = true)),
-  TIOCNXCL: change((device) => void (device.files.exclusive = false)),
+  TIOCEXCL: change((device) => device.files.setExclusive(true)),
+  TIOCNXCL: change((device) => device.files.setExclusive(false)),
 
   // Job control
   TIOCSCTTY: change((device, steal: number | void, process) =>
@@ -198,13 +196,13 @@ export const IOCTLS = deepFreeze({
 
   // SunOS's termios and termio
   TCGETS: query((device) => toSun(device.getAttributes(), "termios")),
-  TCSETS: sunSetter(TCSANOW, "termios"),
-  TCSETSW: sunSetter(TCSADRAIN, "termios"),
-  TCSETSF: sunSetter(TCSAFLUSH, "termios"),
+  TCSETS: sunTermiosSetter(TCSANOW),
+  TCSETSW: sunTermiosSetter(TCSADRAIN),
+  TCSETSF: sunTermiosSetter(TCSAFLUSH),
   TCGETA: query((device) => toSun(device.getAttributes(), "termio")),
-  TCSETA: sunSetter(TCSANOW, "termio"),
-  TCSETAW: sunSetter(TCSADRAIN, "termio"),
-  TCSETAF: sunSetter(TCSAFLUSH, "termio"),
+  TCSETA: termioSetter(TCSANOW),
+  TCSETAW: termioSetter(TCSADRAIN),
+  TCSETAF: termioSetter(TCSAFLUSH),
 
   // 4.3BSD's sgtty
   TIOCGETP: query((device) => toSgttyb(device.getAttributes())),

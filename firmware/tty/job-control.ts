@@ -1,35 +1,51 @@
-import { MAX_PID, type ProcessTable } from "../jobs/process-table.js";
-import type { Process, Session } from "../jobs/process.js";
+import { MAX_PID } from "../jobs/process-table.js";
+import type { Process, Processes, Session, Terminal } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
 import { checkInteger, SystemError } from "../base/errors.js";
 import { OTTYDISC } from "../termios/flags.js";
-import type { Device } from "./device.js";
+import type { SessionRules } from "../termios/dialect.js";
+import type { Settings } from "./attributes.js";
+import type { Tap } from "./events.js";
+import type { OpenFiles } from "./open-files.js";
 
 const NO_GROUP = 0;
 
+export interface JobControlParts {
+  readonly settings: Settings;
+  readonly files: Pick<OpenFiles, "revoke">;
+  readonly tap: Tap;
+  readonly onSignal: ((signal: Signal) => void) | undefined;
+}
+
 /** The terminal as a controlling terminal: its session, its foreground group, and who may use it. */
-export class JobControl {
+export class JobControl implements Terminal {
   private session: Session | undefined;
-  private table: ProcessTable | undefined;
+  private table: Processes | undefined;
   foreground = NO_GROUP;
 
   constructor(
-    readonly device: Device,
-    private readonly onSignal: ((signal: Signal) => void) | undefined,
+    private readonly parts: JobControlParts,
+    private readonly rules: SessionRules,
+    readonly open: Terminal["open"],
   ) {}
+
+  /** Zero if it controls none. */
+  get sessionId(): number {
+    return this.session?.id ?? 0;
+  }
 
   controls(process: Process): boolean {
     return process.session === this.session;
   }
 
   acquireOnOpen(process: Process): void {
-    const { acquiresOnOpen } = this.device.dialect.session;
+    const { acquiresOnOpen } = this.rules;
     if (process.session.terminal || acquiresOnOpen === "nobody") return;
     if (acquiresOnOpen === "any-process" && this.session) {
       process.join(this.session, this.foreground || process.pid);
       return;
     }
-    if (acquiresOnOpen === "any-process") process.join({ id: process.pid }, process.pid);
+    if (acquiresOnOpen === "any-process") process.leaveSession();
     if (!this.session && process.sid === process.pid) this.acquire(process, false);
   }
 
@@ -47,7 +63,7 @@ export class JobControl {
     }
     this.release();
     this.session = process.session;
-    this.session.terminal = this;
+    this.session.setTerminal(this);
     this.table = process.table;
     this.foreground = process.pgid;
   }
@@ -56,7 +72,7 @@ export class JobControl {
   relinquish(process: Process | undefined): void {
     if (!process || !this.controls(process)) throw notControlling();
     if (process.sid === process.pid) this.release();
-    else process.join({ id: process.pid }, process.pid);
+    else process.leaveSession();
   }
 
   leaderEnded(): void {
@@ -64,7 +80,7 @@ export class JobControl {
     const foreground = this.foregroundProcesses();
     this.release();
     for (const process of foreground) process.kill("SIGHUP");
-    this.device.files.revoke((process) => process?.session === session);
+    this.parts.files.revoke((process) => process?.session === session);
   }
 
   getForeground(process: Process | undefined): number {
@@ -78,7 +94,7 @@ export class JobControl {
 
   setForeground(process: Process | undefined, pgid: number): void {
     const session = this.checkControls(process);
-    const { takesAnyGroup } = this.device.dialect.session;
+    const { takesAnyGroup } = this.rules;
     checkInteger("the process group", pgid, takesAnyGroup ? NO_GROUP : 1, MAX_PID);
     const named =
       this.table?.processes.filter((one) => one.pgid === pgid || one.pid === pgid) ?? [];
@@ -96,7 +112,8 @@ export class JobControl {
    */
   admits(process: Process, signal: "SIGTTIN" | "SIGTTOU"): boolean {
     if (process.pgid === this.foreground || process.session !== this.session) return true;
-    if (this.foreground === NO_GROUP || this.device.effective.c_line === OTTYDISC) return true;
+    if (this.foreground === NO_GROUP || this.parts.settings.effective.c_line === OTTYDISC)
+      return true;
     const deaf = process.ignoresOrBlocks(signal);
     if (deaf && signal === "SIGTTOU") return true;
     if (deaf || process.table.isOrphaned(process.pgid)) {
@@ -107,7 +124,7 @@ export class JobControl {
   }
 
   /** A process that has given the terminal up may still have the group's number. */
-  foregroundProcesses(): Process[] {
+  private foregroundProcesses(): Process[] {
     return this.table?.group(this.foreground).filter((process) => this.controls(process)) ?? [];
   }
 
@@ -117,7 +134,7 @@ export class JobControl {
 
   signalHangup(): void {
     const leader = this.table?.processes.filter(({ pid }) => pid === this.session?.id) ?? [];
-    const toLeader = this.device.dialect.session.hangupSignals === "leader";
+    const toLeader = this.rules.hangupSignals === "leader";
     const targets = toLeader ? leader : this.foregroundProcesses();
     this.signal(targets, "SIGHUP");
     for (const process of targets) if (process.state === "stopped") process.kill("SIGCONT");
@@ -125,7 +142,9 @@ export class JobControl {
 
   /** Also tells an app that has no processes, in a promise job like any other handler. */
   signal(processes: readonly Process[], signal: Signal): void {
-    if (this.onSignal) void Promise.resolve(signal).then(this.onSignal);
+    const { tap, onSignal } = this.parts;
+    tap.observer?.({ type: "signal", signal });
+    if (onSignal) void Promise.resolve(signal).then(onSignal);
     for (const process of processes) process.kill(signal);
   }
 
@@ -134,9 +153,8 @@ export class JobControl {
     const { table } = this;
     const process = this.foregroundProcesses().pop();
     if (!table || !process) return "load: 0.00  no foreground process";
-    const load = table.processes.filter(({ state, calls }) => state === "running" && !calls.length);
-    const channel = process.calls.length > 0 ? process.calls[0].channel : "running";
-    const state = process.state === "stopped" ? "stopped" : channel;
+    const load = table.processes.filter(({ state, channel }) => state === "running" && !channel);
+    const state = process.state === "stopped" ? "stopped" : (process.channel ?? "running");
     const seconds = ((table.clock.now() - process.startedAt) / 1000).toFixed(2);
     return `load: ${load.length}.00  cmd: ${process.name} ${process.pid} [${state}] ${seconds}r`;
   }
@@ -147,8 +165,9 @@ export class JobControl {
   }
 
   private release(): void {
-    if (this.session) this.session.terminal = undefined;
-    this.session = this.table = undefined;
+    this.session?.setTerminal(undefined);
+    this.session = undefined;
+    this.table = undefined;
     this.foreground = NO_GROUP;
   }
 }

@@ -2,10 +2,17 @@ import { AFTER_RETURN, type InputQueue } from "../discipline/input-queue.js";
 import { CR, NL } from "../base/ascii.js";
 import { hasCode, SystemError } from "../base/errors.js";
 import { ICANON, IEXTEN, RAWMODE, VEOL, VEOL2 } from "../termios/flags.js";
-import type { TtyFile } from "./file.js";
+import type { Termios } from "../termios/termios.js";
 import { decodeText } from "../base/text.js";
 
 const PIECE = 128;
+
+export interface LineSource {
+  readonly isConnected: boolean;
+  read(buffer: Uint8Array): Promise<number>;
+  tcgetattr(): Termios;
+  pathconf(name: "_PC_MAX_CANON"): number;
+}
 
 /**
  * Reads to the next NL and never past it. EOL ends a line too in canonical mode, and CR outside it.
@@ -19,8 +26,8 @@ export class LineReader {
   private endedByReturn = false;
 
   constructor(
-    private readonly file: TtyFile,
-    private readonly queue: InputQueue,
+    private readonly file: LineSource,
+    private readonly queue: Readonly<Pick<InputQueue, "boundary">>,
   ) {}
 
   async read(skipsSecondEnd: boolean): Promise<string | undefined> {
@@ -66,7 +73,8 @@ export class LineReader {
   }
 
   private keep(count: number, limit: number): void {
-    if ((this.length += count) > limit) return;
+    this.length += count;
+    if (this.length > limit) return;
     const longer = new Uint8Array(this.length);
     longer.set(this.line);
     longer.set(this.piece.subarray(0, count), this.line.length);

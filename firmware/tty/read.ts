@@ -1,92 +1,89 @@
-import type { SerialPort } from "../../hal/serial-port.js";
-import { LINE_END, SUSPEND, type InputQueue } from "../discipline/input-queue.js";
-import { BLOCKED, Call, type Outcome } from "../jobs/call.js";
+import type { Clock, Timer } from "../../hal/clock.js";
 import { SystemError } from "../base/errors.js";
+import { LINE_END, SUSPEND, type InputQueue } from "../discipline/input-queue.js";
+import { BLOCKED, type Operation, type Outcome, type WaitQueue } from "../jobs/call.js";
 import { O_NONBLOCK, VMIN, VTIME } from "../termios/flags.js";
-import type { Device } from "./device.js";
+import type { Settings } from "./attributes.js";
+import type { Tap } from "./events.js";
+import type { JobControl } from "./job-control.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
+import type { Receiver } from "./receiver.js";
 
 const MS_PER_TENTH = 100;
 const NOT_TIMED = -1;
 const TIMED_OUT = -2;
 
+export interface ReadParts {
+  readonly queue: Readonly<InputQueue>;
+  readonly receiver: Pick<Receiver, "prepareRead" | "noteRoom">;
+  readonly jobs: Pick<JobControl, "admits" | "signalForeground">;
+  readonly waiters: WaitQueue;
+  readonly tap: Tap;
+  readonly settings: Settings;
+  readonly clock: Clock;
+}
+
 /** read(2). Bytes move to the caller's buffer as they come, and the mode says when it has enough. */
-export class Read extends Call<number> {
-  private target!: Uint8Array;
+export class Read implements Operation<number> {
   private filled = 0;
-  private readonly input: InputQueue;
   /** How full the buffer was when the TIME timer was last started. */
   private timedFrom = NOT_TIMED;
+  private timer: Timer | undefined = undefined;
 
+  /** Unless it `mayWait`, it starts no timer and ignores O_NONBLOCK. */
   constructor(
-    private readonly device: Device,
+    private readonly parts: ReadParts,
     private readonly file: OpenFile,
-  ) {
-    super(device.readers, file.process);
-    this.input = device.discipline.inputQueue;
-  }
+    private readonly target: Uint8Array,
+    private readonly mayWait: boolean,
+  ) {}
 
-  /** Starts the read. One that has ended can be started again, which spares an allocation. */
-  into(target: Uint8Array): Promise<number> {
-    if (this.resolve !== undefined) return new Read(this.device, this.file).into(target);
-    this.target = target;
-    this.filled = 0;
-    this.timedFrom = NOT_TIMED;
-    const waitsAnyway = this.input.readable === 0 && this.device.readsWait && this.file.flags === 0;
-    return this.start(!waitsAnyway || this.file.state !== "open" || target.length === 0);
-  }
-
-  /** Undefined if there is nothing to read yet. A read that is waiting has first claim. */
-  now(target: Uint8Array): number | undefined {
-    if (this.resolve !== undefined) return undefined;
-    this.target = target;
-    this.filled = 0;
-    const outcome = this.attemptNow();
-    return outcome === BLOCKED ? this.filled || undefined : outcome;
-  }
-
-  /**
-   * Ends a read that is waiting with bytes straight from the port, when there is nothing to do to
-   * them. Returns how many. A process's read must go the long way, through job control.
-   */
-  bypass(port: SerialPort): number {
-    const count = this.process === undefined ? port.read(this.target) : 0;
-    if (count > 0) this.end()(count);
-    return count;
-  }
-
-  protected attempt(): Outcome<number> {
-    const device = this.device;
-    const input = this.input;
-    if (this.file.state !== "open") return this.endOfFile();
-    if (this.process !== undefined && !device.jobs.admits(this.process, "SIGTTIN")) return BLOCKED;
-    if (device.retypesAtRead) device.retype();
-
-    while (input.readable > 0) {
-      this.filled += input.take(this.target, this.filled);
-      if (device.receiver.awaitsRoom) device.receiver.noteRoom();
-      if (input.boundary & LINE_END) return this.filled;
-      if (input.boundary & SUSPEND) {
-        // DSUSP has been reached.
-        device.jobs.signalForeground("SIGTSTP");
-        if (this.filled > 0) return this.filled;
-        if (this.process !== undefined && this.process.state !== "running") return BLOCKED;
-      }
-      if (this.filled === this.target.length) break;
+  attempt(): Outcome<number> {
+    const { queue, receiver, jobs } = this.parts;
+    const { state, process, flags } = this.file;
+    if (state !== "open") return this.endOfFile();
+    if (process !== undefined && !jobs.admits(process, "SIGTTIN")) return BLOCKED;
+    if (receiver.prepareRead()) {
+      if (this.take()) return this.filled;
+      if (!queue.canonical && this.hasEnough()) return this.filled;
     }
-    if (this.filled === this.target.length) {
-      if (this.filled > 0 && input.canonical) input.skipEndOfFile();
-      return this.filled;
-    }
-
-    if (!input.canonical && this.hasEnough()) return this.filled;
-    if (!(this.file.flags & O_NONBLOCK) || this.resolve === undefined) return BLOCKED;
+    if (!(flags & O_NONBLOCK) || !this.mayWait || process?.state === "stopped") return BLOCKED;
     if (this.filled > 0) return this.filled;
     throw new SystemError("EAGAIN", "there is nothing to read");
   }
 
-  protected override resultSoFar(): number {
-    return this.filled > 0 ? this.filled : super.resultSoFar();
+  resultSoFar(): number | undefined {
+    return this.filled > 0 ? this.filled : undefined;
+  }
+
+  end(): void {
+    this.timer?.cancel();
+  }
+
+  /** Moves what is readable. Returns whether that ends the read, whatever MIN and TIME say. */
+  private take(): boolean {
+    const { queue, receiver, jobs, tap } = this.parts;
+    const { target } = this;
+    const { length } = target;
+    while (queue.readable > 0 && this.filled < length) {
+      const start = this.filled;
+      this.filled += queue.take(target, start, length);
+      tap.observer?.({
+        type: "read",
+        bytes: target.slice(start, this.filled),
+        size: length - start,
+      });
+      receiver.noteRoom();
+      if (queue.boundary & LINE_END) return true;
+      if (!(queue.boundary & SUSPEND)) continue;
+      // DSUSP has been reached.
+      jobs.signalForeground("SIGTSTP");
+      if (this.filled > 0) return true;
+      if ((this.file.process?.state ?? "running") !== "running") return false;
+    }
+    if (this.filled < length) return false;
+    if (length > 0 && queue.canonical) queue.skipEndOfFile();
+    return true;
   }
 
   private endOfFile(): number {
@@ -96,19 +93,25 @@ export class Read extends Call<number> {
 
   /** The four cases of MIN and TIME. */
   private hasEnough(): boolean {
-    const { c_cc } = this.device.effective;
+    const { c_cc } = this.parts.settings.effective;
     const min = c_cc[VMIN];
     const time = c_cc[VTIME];
     // Cases B and D: only the count matters.
     if (time === 0) return this.filled >= min;
-    if (this.filled >= Math.max(min, 1)) return true;
-    if (this.resolve === undefined) return false;
-    if (this.timedFrom === TIMED_OUT) return true;
+    if (this.filled >= Math.max(min, 1) || this.timedFrom === TIMED_OUT) return true;
     // Case C times the read itself. Case A times the gap after each byte, so it needs a first.
-    if ((min === 0 || this.filled > 0) && this.timedFrom !== this.filled) {
-      this.timedFrom = this.filled;
-      this.setTimer(this.device.clock, time * MS_PER_TENTH, () => (this.timedFrom = TIMED_OUT));
-    }
+    const isTimed =
+      this.mayWait && !(this.file.flags & O_NONBLOCK) && (min === 0 || this.filled > 0);
+    if (isTimed && this.timedFrom !== this.filled) this.startTimer(time * MS_PER_TENTH);
     return false;
+  }
+
+  private startTimer(ms: number): void {
+    this.timedFrom = this.filled;
+    this.timer?.cancel();
+    this.timer = this.parts.clock.after(ms, () => {
+      this.timedFrom = TIMED_OUT;
+      this.parts.waiters.wake();
+    });
   }
 }

@@ -1,73 +1,104 @@
-import type { Timer } from "../../hal/clock.js";
+import type { Clock, Timer } from "../../hal/clock.js";
 import type { SerialPort } from "../../hal/serial-port.js";
+import type { Discipline } from "../discipline/discipline.js";
 import type { Flow } from "../discipline/flow.js";
 import type { OutputQueue } from "../discipline/output-queue.js";
-import type { Device } from "./device.js";
+import type { Tap } from "./events.js";
 
-/** Moves bytes from the output queue to the port, keeping to its pauses and to flow control. */
+export interface TransmitterParts {
+  readonly queue: Readonly<OutputQueue>;
+  readonly port: Pick<
+    SerialPort,
+    "write" | "pause" | "unsent" | "discardOutput" | "setBreak" | "obeyKeys"
+  >;
+  readonly flow: Readonly<Pick<Flow, "stopped" | "suspended" | "discarding">>;
+  readonly modem: { readonly holdsOutput: boolean };
+  readonly discipline: Pick<Discipline, "write">;
+  readonly tap: Tap;
+  readonly clock: Clock;
+  /** A delay or a break is over. */
+  readonly onResume: () => void;
+}
+
+/** Carries bytes from writers through the discipline to the port, keeping to pauses and flow control. */
 export class Transmitter {
-  /** MDMBUF has found the carrier down. */
-  waitsForCarrier = false;
+  /** A writer has met the high-water mark, and all wait for the low one. */
+  private congested = false;
   private paused = false;
   /** Runs while the wire must stay quiet: an output delay, or a timed break. */
   private silence: Timer | undefined = undefined;
   private breaking = false;
+  /** Bytes that were thrown away after they had left the queue, or before they had reached it. */
+  flushed = 0;
 
-  private readonly queue: OutputQueue;
-  private readonly flow: Flow;
-  private readonly port: SerialPort;
+  constructor(private readonly parts: TransmitterParts) {}
 
-  constructor(private readonly device: Device) {
-    this.queue = device.discipline.outputQueue;
-    this.port = device.port;
-    this.flow = device.discipline.flow;
+  /** Takes as much of a program's output as fits. Returns the index of the first byte that did not. */
+  write(source: Uint8Array, start: number, end: number): number {
+    const { discipline, queue, flow, tap } = this.parts;
+    let at = start;
+    while (at < end && (!this.congested || flow.discarding)) {
+      at = discipline.write(source, at, end);
+      this.pump();
+      this.congested = at < end && queue.size >= queue.writerLimit;
+    }
+    if (at > start) tap.observer?.({ type: "write", bytes: source.slice(start, at) });
+    return at;
   }
 
   pump(): void {
-    const queue = this.queue;
-    const paused = this.flow.held || this.waitsForCarrier;
-    if (paused !== this.paused) this.port.pause((this.paused = paused));
-    if (paused || this.silence !== undefined) return;
-    if (queue.size < queue.nextPause) {
-      if (queue.size > 0) queue.consume(this.port.write(queue.bytes, 0, queue.size));
-      return;
-    }
-    queue.consume(this.port.write(queue.bytes, 0, queue.nextPause));
+    const { queue, port, flow, modem } = this.parts;
+    const paused = flow.suspended || modem.holdsOutput || (flow.stopped && !port.obeyKeys);
+    if (paused !== this.paused) port.pause(paused);
+    this.paused = paused;
     // A delay counts from the last stop bit of the character that needs it.
-    if (queue.nextPause === 0 && this.port.unsent() === 0) this.keepSilent(queue.takePause());
+    if (!paused && this.silence === undefined && queue.sendTo(port) && port.unsent() === 0) {
+      this.keepSilent(queue.takePause());
+    }
+    if (this.congested && queue.isLow()) this.congested = false;
   }
 
   unsent(): number {
-    return this.queue.size + this.port.unsent();
+    return this.parts.queue.size + this.parts.port.unsent();
   }
 
   isDrained(): boolean {
-    return !this.silence && this.queue.isEmpty() && this.port.unsent() === 0;
+    return !this.silence && this.parts.queue.isEmpty() && this.parts.port.unsent() === 0;
   }
 
   /** Call when drained. The transmitter counts as drained again once the break has ended. */
   sendBreak(ms: number): void {
-    this.port.setBreak((this.breaking = true));
+    this.setBreak(true);
     this.keepSilent(ms);
   }
 
   /** The carriage is still moving, so a delay that has begun runs its course. */
   discard(): void {
-    this.device.discipline.counters.outputFlushed += this.port.discardOutput();
+    this.flushed += this.parts.port.discardOutput();
+  }
+
+  /** Counts bytes that will never be sent. */
+  writeOff(count: number): void {
+    this.flushed += count;
   }
 
   /** Leaves no timer running and no break on the wire. */
   stop(): void {
     this.silence?.cancel();
     this.silence = undefined;
-    this.port.setBreak((this.breaking = false));
+    this.setBreak(false);
+  }
+
+  private setBreak(on: boolean): void {
+    this.breaking = on;
+    this.parts.port.setBreak(on);
   }
 
   private keepSilent(ms: number): void {
-    this.silence = this.device.clock.after(ms, () => {
+    this.silence = this.parts.clock.after(ms, () => {
       this.silence = undefined;
-      if (this.breaking) this.port.setBreak((this.breaking = false));
-      this.device.onWritable();
+      if (this.breaking) this.setBreak(false);
+      this.parts.onResume();
     });
   }
 }

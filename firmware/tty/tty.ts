@@ -1,18 +1,19 @@
 import { portableByteRuns, type ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import type { SerialPort } from "../../hal/serial-port.js";
-import type { Counters } from "../discipline/counters.js";
 import { MIN_OUTPUT_QUEUE } from "../discipline/output-queue.js";
 import type { Process } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
 import type { DialectName } from "../termios/dialect.js";
 import { dialectNamed } from "../termios/dialects.js";
-import { checkInteger, SystemError } from "../base/errors.js";
+import { checkInteger, checkStructure, SystemError } from "../base/errors.js";
 import { applyStty, initialState, splitWords } from "../termios/stty.js";
-import { acceptTermios } from "../termios/termios.js";
+import { acceptTermios, type Termios, type Winsize } from "../termios/termios.js";
 import { Device } from "./device.js";
+import type { TtyEvent } from "./events.js";
 import { TtyFile } from "./file.js";
-import { JobControl } from "./job-control.js";
+import { takeSnapshot, type TtySnapshot } from "./snapshot.js";
+import { gatherStats, type TtyStats } from "./stats.js";
 
 export interface TtyOptions {
   readonly port: SerialPort;
@@ -29,17 +30,13 @@ export interface TtyOptions {
   readonly maxInput?: number;
   readonly maxCanon?: number;
   readonly outputQueue?: number;
-  /** How long a full input queue waits for a reader before it overflows; 100 by default. */
+  /**
+   * How long a full input queue waits for a reader before it overflows; 100 by default.
+   * With Infinity it never does: the port fills, and then loses the newest bytes.
+   */
   readonly overflowGraceMs?: number;
   /** How long the last close waits for output that is not moving; 10,000 by default. */
   readonly drainTimeoutMs?: number;
-}
-
-export interface TtyStats extends Readonly<Counters> {
-  /** Bytes in the input queue, the unfinished line included. */
-  readonly inputQueued: number;
-  /** Bytes that have not left the wire yet. */
-  readonly outputQueued: number;
 }
 
 const MIN_INPUT_QUEUE = 16;
@@ -48,8 +45,8 @@ const MAX_MS = 0x7fff_ffff;
 
 /** A terminal on a serial port. Its queues are allocated here, once. */
 export class Tty {
-  /** @internal */
-  readonly device: Device;
+  private readonly device: Device;
+  private readonly tap: { observer?: (event: TtyEvent) => void } = {};
 
   constructor(options: TtyOptions) {
     const dialect = dialectNamed(options.dialect ?? "freebsd");
@@ -59,21 +56,31 @@ export class Tty {
     const { maxCanon = options.maxInput ?? dialect.input.maxCanon } = options;
     const { overflowGraceMs = 100, drainTimeoutMs = 10_000 } = options;
     this.device = new Device({
-      ...options,
+      port: options.port,
+      clock: options.clock,
+      onSignal: options.onSignal,
+      tap: this.tap,
+      reopen: (flags, process) => this.open(flags, process),
       runs: options.runs ?? portableByteRuns,
       dialect,
       initial: { termios: acceptTermios(termios, usual.termios, dialect), winsize },
-      maxInput: checkInteger("maxInput", maxInput, MIN_INPUT_QUEUE, MAX_QUEUE),
-      maxCanon: checkInteger("maxCanon", maxCanon, 2, maxInput + 1),
-      outputQueue: checkInteger("outputQueue", outputQueue, MIN_OUTPUT_QUEUE, MAX_QUEUE),
-      overflowGraceMs: checkInteger("overflowGraceMs", overflowGraceMs, 0, MAX_MS),
+      sizes: {
+        maxInput: checkInteger("maxInput", maxInput, MIN_INPUT_QUEUE, MAX_QUEUE),
+        maxCanon: checkInteger("maxCanon", maxCanon, 2, maxInput + 1),
+        outputQueue: checkInteger("outputQueue", outputQueue, MIN_OUTPUT_QUEUE, MAX_QUEUE),
+      },
+      overflowGraceMs:
+        overflowGraceMs === Infinity
+          ? Infinity
+          : checkInteger("overflowGraceMs", overflowGraceMs, 0, MAX_MS),
       drainTimeoutMs: checkInteger("drainTimeoutMs", drainTimeoutMs, 0, MAX_MS),
     });
   }
 
   /** Waits for carrier, unless CLOCAL or O_NONBLOCK. The file closes when its `process` ends. */
   open(flags = 0, process?: Process): Promise<TtyFile> {
-    return openDevice(this.device, flags, process);
+    const { device } = this;
+    return device.files.open(flags, process, (entry) => new TtyFile(device, entry));
   }
 
   /** Closes every file and the port, at once. Output that has not left is counted as flushed. */
@@ -82,25 +89,49 @@ export class Tty {
   }
 
   stats(): TtyStats {
-    const { discipline, transmitter } = this.device;
-    const { counters, inputQueue, outputQueue } = discipline;
-    return {
-      ...counters,
-      inputPeak: Math.max(counters.inputPeak, inputQueue.size),
-      outputPeak: Math.max(counters.outputPeak, outputQueue.size),
-      inputQueued: inputQueue.size,
-      outputQueued: transmitter.unsent(),
+    return gatherStats(this.device);
+  }
+
+  // The owner of a terminal needs no file for these, and job control does not apply: like `stty -f`.
+
+  tcgetattr(): Termios {
+    return this.device.getAttributes();
+  }
+
+  /** At once, as with TCSANOW. */
+  tcsetattr(termios: Readonly<Termios>): void {
+    this.device.setAttributes(termios);
+  }
+
+  tcgetwinsize(): Winsize {
+    return { ...this.device.attributes.winsize };
+  }
+
+  tcsetwinsize(winsize: Readonly<Winsize>): void {
+    this.device.setWinsize(checkStructure("winsize", winsize));
+  }
+
+  get dialect(): DialectName {
+    return this.device.attributes.dialect.name;
+  }
+
+  snapshot(): TtySnapshot {
+    return takeSnapshot(this.device);
+  }
+
+  /** Tells `observer` of all traffic from now on. It may look at the terminal, and must not change it. */
+  observe(observer: (event: TtyEvent) => void): void {
+    const earlier = this.tap.observer;
+    this.tap.observer = (event) => {
+      earlier?.(event);
+      observer(event);
     };
   }
-}
-
-function openDevice(device: Device, flags: number, process: Process | undefined): Promise<TtyFile> {
-  return device.files.open(flags, process, (entry) => new TtyFile(device, entry));
 }
 
 /** Opens /dev/tty: whichever terminal controls the process. */
 export async function openControllingTerminal(process: Process, flags = 0): Promise<TtyFile> {
   const { terminal } = process.session;
-  if (terminal instanceof JobControl) return openDevice(terminal.device, flags, process);
-  throw new SystemError("ENXIO", "the process has no controlling terminal");
+  if (!terminal) throw new SystemError("ENXIO", "the process has no controlling terminal");
+  return (await terminal.open(flags, process)) as TtyFile;
 }

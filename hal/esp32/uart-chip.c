@@ -6,6 +6,7 @@
 #include "esp_heap_caps.h"
 #include "esp_intr_alloc.h"
 #include "esp_rom_sys.h"
+#include "esp_timer.h"
 #include "freertos/FreeRTOS.h"
 #include "hal/gpio_ll.h"
 #include "hal/uart_ll.h"
@@ -46,6 +47,7 @@ enum { FIRST_MODEM_PIN = XSTTY_PIN_RTS, MODEM_PINS = XSTTY_PINS - FIRST_MODEM_PI
 typedef struct {
   uart_dev_t *registers;
   intr_handle_t interrupt;
+  esp_timer_handle_t timer;
   uint32_t inversions;
   bool has_cts;
   // Copied here, since ESP-IDF's table is in flash.
@@ -77,6 +79,19 @@ bool xstty_hw_post(int port, void *machine) {
   return modMessagePostToMachine(machine, NULL, 0, deliver, (void *)(intptr_t)port) == 0;
 }
 
+XSTTY_IRAM int64_t xstty_hw_now_us(void) { return esp_timer_get_time(); }
+
+static void on_timer(void *port) { xstty_uart_timer((intptr_t)port); }
+
+#if !CONFIG_ESP_TIMER_IN_IRAM
+#error "xstty's interrupt handler sets a timer, so it needs CONFIG_ESP_TIMER_IN_IRAM"
+#endif
+
+XSTTY_IRAM void xstty_hw_set_timer(int port, int us) {
+  esp_timer_stop(chips[port].timer);
+  esp_timer_start_once(chips[port].timer, us);
+}
+
 // The UART
 
 static XSTTY_IRAM void on_uart_interrupt(void *port) { xstty_uart_interrupt((intptr_t)port); }
@@ -90,6 +105,8 @@ XSTTY_IRAM uint32_t xstty_hw_take_conditions(int port) {
          (status & UART_INTR_FRAM_ERR ? XSTTY_HW_FRAMING : 0) |
          (status & UART_INTR_BRK_DET ? XSTTY_HW_BREAK : 0) |
          (status & UART_INTR_RXFIFO_OVF ? XSTTY_HW_OVERFLOW : 0) |
+         (status & UART_INTR_RXFIFO_FULL ? XSTTY_HW_RX_LEVEL : 0) |
+         (status & UART_INTR_RXFIFO_TOUT ? XSTTY_HW_RX_QUIET : 0) |
          (status & UART_INTR_TX_DONE ? XSTTY_HW_TX_DONE : 0);
 }
 
@@ -273,6 +290,9 @@ const char *xstty_hw_open(int port, const xstty_pins *pins) {
   uart_ll_disable_intr_mask(chip->registers, UART_LL_INTR_MASK);
   const char *problem = set_up_pins(port, pins);
   if (problem) return problem;
+  esp_timer_create_args_t timer = {
+      .callback = on_timer, .arg = (void *)(intptr_t)port, .name = "xstty"};
+  if (esp_timer_create(&timer, &chip->timer) != ESP_OK) return "no memory for the UART's timer";
 
   // Routing RX may have looked like a start bit.
   uart_ll_rxfifo_rst(chip->registers);
@@ -296,6 +316,10 @@ void xstty_hw_close(int port) {
   xstty_hw_set_outputs(port, 0);
   xstty_hw_unlock();
   if (chip->interrupt) esp_intr_free(chip->interrupt);
+  if (chip->timer) {
+    esp_timer_stop(chip->timer);
+    esp_timer_delete(chip->timer);
+  }
   for (int index = 0; index < MODEM_PINS; index++)
     if (chip->modem[index].watched) gpio_isr_handler_remove(chip->modem[index].gpio);
   *chip = (chip_uart){0};

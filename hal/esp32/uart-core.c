@@ -1,6 +1,7 @@
 #include "uart-core.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 // A ring entry is a fault as hal/serial-port.ts encodes it. A good byte is the value of kind GOOD.
 enum { GOOD, PARITY_ERROR, FRAMING_ERROR, BREAK, OVERRUN, KIND_MASK = 7, VALUE_SHIFT = 3 };
@@ -8,8 +9,10 @@ enum { GOOD, PARITY_ERROR, FRAMING_ERROR, BREAK, OVERRUN, KIND_MASK = 7, VALUE_S
 enum {
   MOST_IN_ONE_OVERRUN = UINT16_MAX >> VALUE_SHIFT,
   TRANSMIT_SIZE = 512,
-  THROTTLE_LEVEL = 256,  // PORT_THROTTLE_LEVEL
-  RELEASE_LEVEL = THROTTLE_LEVEL / 4,
+  THROTTLE_LEVEL = 768,  // PORT_THROTTLE_LEVEL
+  // As in hal/gathering.ts.
+  GATHER_LEVEL = 480,
+  LONGEST_GATHER_US = 19900,
   // A higher threshold leaves the handler too little time at high speeds.
   HIGHEST_RX_LEVEL = 32,
   RX_FIFO_US = 500,
@@ -17,6 +20,20 @@ enum {
   // Up to here the handler can be expected to run within one frame.
   HIGHEST_EXACT_BAUD = 115200,
   DAMAGE = XSTTY_HW_PARITY | XSTTY_HW_FRAMING,
+  ANY_INPUT = DAMAGE | XSTTY_HW_BREAK | XSTTY_HW_OVERFLOW | XSTTY_HW_RX_LEVEL | XSTTY_HW_RX_QUIET,
+};
+
+// As in hal/flow-keys.ts.
+enum {
+  KEY_STOPS = 0x01,
+  KEY_STARTS = 0x02,
+  KEY_QUOTES = 0x04,
+  KEY_STARTS_IF_QUOTED = 0x08,
+  KEY_DESPITE_PARITY = 0x10,
+  KEY_DESPITE_FRAMING = 0x20,
+  FLOW_STOPPED = 0x01,
+  FLOW_QUOTED = 0x02,
+  NO_ENTRY = -1,
 };
 
 typedef struct {
@@ -30,10 +47,19 @@ typedef struct {
   int port;
   xstty_format format;
   xstty_flow flow;
+  int frame_us;
+  int rx_level;
 
   uint16_t *received;
   ring rx;
   uint32_t lost;
+  // Entries since the script was last woken, and when it must be at the latest.
+  int gathered;
+  int64_t wake_by_us;
+  uint8_t *keys;
+  uint8_t key_state;
+  // A key that found no room but has stopped or started output, which the discipline must hear.
+  int late_key;
   // Damage that was flagged before its byte reached the FIFO.
   uint32_t early_damage;
   // The last thing received, which says what a break condition on its own means.
@@ -66,6 +92,8 @@ static uart uarts[XSTTY_PORTS];
 // One message for each port at a time, so that the machine's queue cannot fill with ours.
 static bool posted[XSTTY_PORTS];
 
+static XSTTY_IRAM int least(int one, int other) { return one < other ? one : other; }
+
 static XSTTY_IRAM int ring_push(ring *r) { return (r->head + r->count++) % r->size; }
 
 static XSTTY_IRAM int ring_pop(ring *r) {
@@ -89,7 +117,8 @@ static XSTTY_IRAM void leave(uart *u) {
 // Transmitting
 
 static XSTTY_IRAM bool has_byte_to_send(const uart *u) {
-  return u->breaking == NO_BREAK && (u->urgent != XSTTY_NO_BYTE || (u->tx.count && !u->paused));
+  bool is_held = u->paused || u->key_state & FLOW_STOPPED;
+  return u->breaking == NO_BREAK && (u->urgent != XSTTY_NO_BYTE || (u->tx.count && !is_held));
 }
 
 static XSTTY_IRAM bool is_held_by_cts(const uart *u) {
@@ -126,8 +155,9 @@ static XSTTY_IRAM void transmit(uart *u) {
 // Flow control
 
 static XSTTY_IRAM void apply_flow(uart *u) {
-  if (u->rx.count >= THROTTLE_LEVEL) u->backlogged = true;
-  if (u->rx.count <= RELEASE_LEVEL) u->backlogged = false;
+  int level = least(THROTTLE_LEVEL, u->rx.size / 2);
+  if (u->rx.count >= level) u->backlogged = true;
+  if (u->rx.count <= level / 4) u->backlogged = false;
   bool held = u->throttled || u->backlogged;
 
   uint32_t lines = held && u->flow.rts ? u->requested_lines & ~XSTTY_RTS : u->requested_lines;
@@ -140,6 +170,47 @@ static XSTTY_IRAM void apply_flow(uart *u) {
   transmit(u);
 }
 
+static XSTTY_IRAM void follow_key(uart *u, int entry) {
+  int kind = entry & KIND_MASK, key = u->keys[(uint8_t)(entry >> VALUE_SHIFT)];
+  bool is_heeded = kind == GOOD || (kind == PARITY_ERROR && key & KEY_DESPITE_PARITY) ||
+                   (kind == FRAMING_ERROR && key & KEY_DESPITE_FRAMING);
+  if (!is_heeded) return;
+  int stopped = u->key_state & FLOW_STOPPED;
+  if (u->key_state & FLOW_QUOTED) {
+    u->key_state = key & KEY_STARTS_IF_QUOTED ? 0 : stopped;
+    return;
+  }
+  if (key & (stopped ? KEY_STARTS : KEY_STOPS)) stopped ^= FLOW_STOPPED;
+  u->key_state = stopped | (key & KEY_QUOTES ? FLOW_QUOTED : 0);
+}
+
+// Gathering
+
+static XSTTY_IRAM void wake_for_input(uart *u) {
+  u->gathered = 0;
+  u->events |= XSTTY_READABLE;
+}
+
+// `count` bytes have just been read. With the FIFO empty the UART cannot tell of a silence, so a
+// timer does: it ends one character after the next interrupt is due.
+static XSTTY_IRAM void gather(uart *u, int count, bool is_quiet) {
+  int64_t now = xstty_hw_now_us();
+  // The first of them has waited in the FIFO for the others.
+  if (u->gathered == 0) u->wake_by_us = now + LONGEST_GATHER_US - (count - 1) * u->frame_us;
+  u->gathered += count;
+  int wait_us = least(u->wake_by_us - now, (u->rx_level + 1) * u->frame_us);
+  if (is_quiet || wait_us <= 0 || u->gathered >= least(GATHER_LEVEL, u->rx.size / 4))
+    wake_for_input(u);
+  else
+    xstty_hw_set_timer(u->port, wait_us);
+}
+
+void xstty_uart_timer(int port) {
+  uart *u = enter(port);
+  if (u->gathered) wake_for_input(u);
+  leave(u);
+}
+
 // Receiving
 
 // The count of lost bytes goes into the ring at the place where they are missing.
@@ -148,15 +219,29 @@ static XSTTY_IRAM void report_lost(uart *u) {
     uint32_t count = u->lost < MOST_IN_ONE_OVERRUN ? u->lost : MOST_IN_ONE_OVERRUN;
     u->received[ring_push(&u->rx)] = OVERRUN | count << VALUE_SHIFT;
     u->lost -= count;
+    wake_for_input(u);
   }
+  if (u->late_key == NO_ENTRY || u->rx.count == u->rx.size) return;
+  u->received[ring_push(&u->rx)] = u->late_key;
+  u->late_key = NO_ENTRY;
+  wake_for_input(u);
 }
 
 static XSTTY_IRAM void push(uart *u, int kind, uint8_t byte) {
-  if (u->rx.count < u->rx.size)
-    u->received[ring_push(&u->rx)] = kind | byte << VALUE_SHIFT;
-  else if (u->lost < UINT32_MAX)
-    u->lost++;
-  u->events |= XSTTY_READABLE;
+  int entry = kind | byte << VALUE_SHIFT, before = u->key_state;
+  follow_key(u, entry);
+  bool flips = (before ^ u->key_state) & FLOW_STOPPED;
+  if (flips && before & FLOW_STOPPED) u->events |= XSTTY_WRITABLE;
+  if (kind == BREAK) wake_for_input(u);
+  if (u->rx.count < u->rx.size) {
+    u->received[ring_push(&u->rx)] = entry;
+  } else if (flips && u->late_key == NO_ENTRY) {
+    u->late_key = entry;
+  } else {
+    // A second such key undoes the first.
+    if (flips) u->late_key = NO_ENTRY;
+    if (u->lost < UINT32_MAX - 1) u->lost += flips ? 2 : 1;
+  }
 }
 
 // A break puts one NUL in the FIFO. With a framing error or a break condition, that NUL is the
@@ -219,19 +304,20 @@ static XSTTY_IRAM void receive(uart *u, const uint8_t *bytes, int count, uint32_
   if (conditions & XSTTY_HW_OVERFLOW) {
     // The UART does not say how many it lost.
     u->lost++;
-    u->events |= XSTTY_READABLE;
     report_lost(u);
   }
+  if (count) gather(u, count, conditions & XSTTY_HW_RX_QUIET);
 }
 
 XSTTY_IRAM void xstty_uart_interrupt(int port) {
   uart *u = enter(port);
   uint8_t bytes[XSTTY_FIFO_SIZE + 8];
   uint32_t conditions = xstty_hw_take_conditions(port);
-  int count = xstty_hw_read(port, bytes, sizeof bytes);
+  // Bytes that are left in the FIFO let the UART tell of the silence after them.
+  int count = conditions & ANY_INPUT ? xstty_hw_read(port, bytes, sizeof bytes) : 0;
   // A byte may have arrived damaged between those two lines.
   conditions |= xstty_hw_take_conditions(port);
-  if (conditions & (DAMAGE | XSTTY_HW_BREAK))
+  if (conditions & (DAMAGE | XSTTY_HW_BREAK | XSTTY_HW_OVERFLOW | XSTTY_HW_RX_QUIET))
     count += xstty_hw_read(port, bytes + count, sizeof bytes - count);
 
   receive(u, bytes, count, conditions);
@@ -244,6 +330,7 @@ XSTTY_IRAM void xstty_uart_interrupt(int port) {
 XSTTY_IRAM void xstty_uart_line_interrupt(int port, uint32_t line) {
   uart *u = enter(port);
   u->events |= line;
+  if (u->gathered) wake_for_input(u);
   start_break_if_quiet(u);
   leave(u);
 }
@@ -278,8 +365,10 @@ uint32_t xstty_uart_take_events(int port) {
 
 const char *xstty_uart_open(int port, const xstty_pins *pins, int receive_size, void *machine) {
   if (uarts[port].open) return "the UART is in use";
-  uint16_t *received = xstty_hw_allocate(receive_size * sizeof *received + TRANSMIT_SIZE);
+  uint16_t *received =
+      xstty_hw_allocate(receive_size * sizeof *received + TRANSMIT_SIZE + XSTTY_KEYS);
   if (!received) return "no memory for the UART's buffers";
+  uint8_t *queued = (uint8_t *)(received + receive_size);
   uart *u = enter(port);
   *u = (uart){
       .open = true,
@@ -287,8 +376,10 @@ const char *xstty_uart_open(int port, const xstty_pins *pins, int receive_size, 
       .flow = {.stop = XSTTY_NO_BYTE, .start = XSTTY_NO_BYTE},
       .received = received,
       .rx = {.size = receive_size},
+      .keys = memset(queued + TRANSMIT_SIZE, 0, XSTTY_KEYS),
+      .late_key = NO_ENTRY,
       .owed_start = XSTTY_NO_BYTE,
-      .queued = (uint8_t *)(received + receive_size),
+      .queued = queued,
       .tx = {.size = TRANSMIT_SIZE},
       .urgent = XSTTY_NO_BYTE,
       .machine = machine,
@@ -313,8 +404,8 @@ void xstty_uart_close(int port) {
   free(received);
 }
 
-static int clamp(int value, int least, int most) {
-  return value < least ? least : value > most ? most : value;
+static int clamp(int value, int lowest, int highest) {
+  return value < lowest ? lowest : least(value, highest);
 }
 
 void xstty_uart_set_format(int port, const xstty_format *format) {
@@ -334,6 +425,8 @@ void xstty_uart_set_format(int port, const xstty_format *format) {
   uart *u = enter(port);
   u->format = *format;
   u->fifo_depth = depth;
+  u->rx_level = rx_level;
+  u->frame_us = bits * 1000000 / format->baud + 1;
   transmit(u);
   leave(u);
 }
@@ -387,6 +480,7 @@ void xstty_uart_throttle(int port, bool held) {
 int xstty_uart_write(int port, const uint8_t *bytes, int count) {
   uart *u = enter(port);
   int taken = 0;
+  if (u->key_state & FLOW_STOPPED) count = 0;
   while (taken < count && u->tx.count < u->tx.size) u->queued[ring_push(&u->tx)] = bytes[taken++];
   if (taken < count) u->wants_room = true;
   transmit(u);
@@ -416,6 +510,26 @@ void xstty_uart_pause(int port, bool paused) {
   u->paused = paused;
   transmit(u);
   leave(u);
+}
+
+void xstty_uart_obey_keys(int port, const uint8_t *keys, int state) {
+  uart *u = enter(port);
+  bool was_stopped = u->key_state & FLOW_STOPPED;
+  memcpy(u->keys, keys, XSTTY_KEYS);
+  u->key_state = state;
+  for (int index = 0; index < u->rx.count; index++)
+    follow_key(u, u->received[(u->rx.head + index) % u->rx.size]);
+  if (u->late_key != NO_ENTRY) follow_key(u, u->late_key);
+  if (was_stopped && !(u->key_state & FLOW_STOPPED)) u->events |= XSTTY_WRITABLE;
+  transmit(u);
+  leave(u);
+}
+
+int xstty_uart_is_stopped(int port) {
+  uart *u = enter(port);
+  int stopped = u->key_state & FLOW_STOPPED;
+  leave(u);
+  return stopped;
 }
 
 int xstty_uart_discard_output(int port) {

@@ -4,7 +4,7 @@
 
 #include "uart-hw.h"
 
-enum { XSTTY_NO_BYTE = -1 };
+enum { XSTTY_NO_BYTE = -1, XSTTY_KEYS = 256 };
 
 // What the script is woken for. The modem lines that changed are in the same word.
 enum { XSTTY_READABLE = 1 << 12, XSTTY_WRITABLE = 1 << 13 };
@@ -31,6 +31,8 @@ int xstty_uart_write(int port, const uint8_t *bytes, int count);
 void xstty_uart_write_urgent(int port, uint8_t byte);
 int xstty_uart_unsent(int port);
 void xstty_uart_pause(int port, bool paused);
+void xstty_uart_obey_keys(int port, const uint8_t *keys, int state);
+int xstty_uart_is_stopped(int port);
 int xstty_uart_discard_output(int port);
 // Once a break is switched off, nothing is sent until the rest after it is ended.
 void xstty_uart_set_break(int port, bool on);
@@ -44,6 +46,8 @@ uint32_t xstty_uart_take_events(int port);
 
 void xstty_uart_interrupt(int port);
 void xstty_uart_line_interrupt(int port, uint32_t line);
+// From a task, and perhaps once more after the port has closed.
+void xstty_uart_timer(int port);
 // Posts the wake-ups that are due. Returns false if it must be called again, a little later.
 bool xstty_uart_courier(void);
 // Calls the script. It is in uart-native.c, since the core knows nothing of XS.

@@ -46,6 +46,8 @@ enum {
   XSTTY_HW_BREAK = 4,
   XSTTY_HW_OVERFLOW = 8,
   XSTTY_HW_TX_DONE = 16,
+  XSTTY_HW_RX_LEVEL = 32,
+  XSTTY_HW_RX_QUIET = 64,
 };
 
 typedef struct {
@@ -88,6 +90,9 @@ void xstty_hw_obey_cts(int port, bool obeyed);
 void xstty_hw_mask_cts(int port, bool masked);
 uint32_t xstty_hw_inputs(int port);
 void xstty_hw_set_outputs(int port, uint32_t lines);
+int64_t xstty_hw_now_us(void);
+// Has xstty_uart_timer called after this long, in place of any call that was still to come.
+void xstty_hw_set_timer(int port, int us);
 
 // These are called from anywhere.
 

@@ -94,11 +94,18 @@ void xstty_port_read_fault(xsMachine *the) { query(the, xstty_uart_read_fault); 
 void xstty_port_receive_room(xsMachine *the) { query(the, xstty_uart_receive_room); }
 void xstty_port_unsent(xsMachine *the) { query(the, xstty_uart_unsent); }
 void xstty_port_discard_output(xsMachine *the) { query(the, xstty_uart_discard_output); }
+void xstty_port_is_stopped(xsMachine *the) { query(the, xstty_uart_is_stopped); }
 void xstty_port_get_lines(xsMachine *the) { query(the, xstty_uart_get_lines); }
 void xstty_port_throttle(xsMachine *the) { set_switch(the, xstty_uart_throttle); }
 void xstty_port_pause(xsMachine *the) { set_switch(the, xstty_uart_pause); }
 void xstty_port_set_break(xsMachine *the) { set_switch(the, xstty_uart_set_break); }
 void xstty_port_end_rest(xsMachine *the) { xstty_uart_end_rest(open_port(the)); }
+
+// obeyKeys(port, keys, state)
+void xstty_port_obey_keys(xsMachine *the) {
+  int state = xstty_integer_between(the, 2, 0, 3, "the state"), port = open_port(the);
+  xstty_uart_obey_keys(port, xstty_bytes(the, 1, 0, XSTTY_KEYS, 0), state);
+}
 
 void xstty_port_write_urgent(xsMachine *the) {
   int byte = xstty_integer_between(the, 1, 0, UINT8_MAX, "a byte");

@@ -22,6 +22,8 @@ const pause = native("xstty_port_pause") as Native<[boolean]>;
 const discardOutput = native("xstty_port_discard_output") as Native<[], number>;
 const setBreak = native("xstty_port_set_break") as Native<[boolean]>;
 const endRest = native("xstty_port_end_rest") as Native;
+const obeyKeys = native("xstty_port_obey_keys") as Native<[Uint8Array, number]>;
+const isStopped = native("xstty_port_is_stopped") as Native<[], number>;
 const getLines = native("xstty_port_get_lines") as Native<[], number>;
 const setLines = native("xstty_port_set_lines") as Native<[number, number]>;
 
@@ -130,11 +132,20 @@ export class Esp32Uart implements SerialPort {
 
   setBreak(on: boolean): void {
     if (this.closed || on === this.breaking) return;
-    setBreak(this.port, (this.breaking = on));
+    this.breaking = on;
+    setBreak(this.port, on);
     this.rest?.cancel();
     // A receiver cannot find a start bit that follows a break at once.
     const restMs = (1000 * LONGEST_FRAME_BITS) / this.baud;
     if (!on) this.rest = this.clock.after(restMs, () => endRest(this.port));
+  }
+
+  obeyKeys(keys: Uint8Array, state: number): void {
+    if (!this.closed) obeyKeys(this.port, keys, state);
+  }
+
+  isStopped(): boolean {
+    return !this.closed && isStopped(this.port) !== 0;
   }
 
   getLines(): number {

@@ -24,7 +24,9 @@ export function attachKeyboard(
   const levels = { dcd: true, dsr: true, cts: true, ri: false };
   const keys = new EscapeKey(escapeKey, { onText: type, onQuit: quit, onCommand: command });
   let backlog = 0;
-  machine.on("hungry", (message) => void (message.port === port && (backlog = 0)));
+  machine.on("hungry", (message) => {
+    if (message.port === port) backlog = 0;
+  });
 
   function type(bytes: string): void {
     if (backlog + bytes.length > MAX_BACKLOG)

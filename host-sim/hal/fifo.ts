@@ -24,6 +24,10 @@ export class Fifo {
     return item;
   }
 
+  [Symbol.iterator](): Iterator<number> {
+    return this.items.slice(this.head).values();
+  }
+
   /** Returns how many items there were. */
   clear(): number {
     const { length } = this;

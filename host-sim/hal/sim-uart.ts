@@ -7,12 +7,10 @@ import {
   TIOCM_RTS,
 } from "../../hal/modem-lines.js";
 import {
-  FAULT_KIND_MASK,
+  BREAK,
   FAULT_VALUE_SHIFT,
   MAX_BAUD,
   MIN_BAUD,
-  NO_FAULT,
-  OVERRUN,
   PORT_THROTTLE_LEVEL,
 } from "../../hal/serial-port.js";
 import type {
@@ -22,6 +20,8 @@ import type {
   SerialPort,
 } from "../../hal/serial-port.js";
 import { Fifo } from "./fifo.js";
+import { Gatherer } from "./gatherer.js";
+import { ReceiveRing } from "./receive-ring.js";
 import type { VirtualClock } from "./virtual-clock.js";
 import { frameBits, type Peer, type Probe } from "./wire.js";
 
@@ -36,8 +36,6 @@ export interface SimUartOptions {
 const TRANSMIT_BUFFER = 512;
 const HARDWARE_FIFO = 128;
 const FIFO_TIME_MS = 2;
-/** At high speeds script hears of bytes this often, as the FIFO's threshold would have it. */
-const BATCH_MS = 0.5;
 const NO_BYTE = -1;
 const FORMAT_FIELDS = ["baud", "dataBits", "parity", "stopBits"] as const;
 
@@ -48,15 +46,13 @@ export class SimUart implements SerialPort {
   /** @internal */
   readonly probes: Probe[] = [];
   private readonly instant: boolean;
-  private readonly receiveBuffer: number;
   private listener: SerialListener | undefined;
   private peer: Peer | undefined;
   /** @internal */
   flow: FlowControl = { cts: false, rts: false, stop: NO_BYTE, start: NO_BYTE };
 
-  /** Entries are faults; a good byte is the value of one whose kind is NO_FAULT. */
-  private readonly received = new Fifo();
-  private lost = 0;
+  private received: ReceiveRing;
+  private readonly gatherer: Gatherer;
   private throttled = false;
   private backlogged = false;
   /** The START that is owed for a STOP that has been sent. */
@@ -80,13 +76,19 @@ export class SimUart implements SerialPort {
 
   constructor({ clock, receiveBuffer = 4096, instant = false }: SimUartOptions) {
     this.clock = clock;
-    this.receiveBuffer = receiveBuffer;
+    this.received = new ReceiveRing(receiveBuffer);
+    this.gatherer = new Gatherer(clock, receiveBuffer, () => this.announceInput());
     this.instant = instant;
   }
 
   /** How long one character takes on the wire. */
   get frameMs(): number {
     return this.instant ? 0 : (1000 * frameBits(this.format)) / this.format.baud;
+  }
+
+  /** @internal Bytes have arrived of which script has not yet been told. */
+  get isGathering(): boolean {
+    return this.gatherer.count > 0 || this.events.readable;
   }
 
   listen(listener: SerialListener): void {
@@ -108,24 +110,19 @@ export class SimUart implements SerialPort {
   }
 
   read(target: Uint8Array): number {
-    const { received } = this;
-    let count = 0;
-    while (count < target.length && received.length > 0 && !(received.peek() & FAULT_KIND_MASK)) {
-      target[count++] = received.shift() >> FAULT_VALUE_SHIFT;
-    }
-    if (count > 0) this.afterTaking();
+    const count = this.received.read(target);
+    this.afterTaking();
     return count;
   }
 
   readFault(): number {
-    if (this.received.length === 0 || !(this.received.peek() & FAULT_KIND_MASK)) return NO_FAULT;
-    const fault = this.received.shift();
+    const fault = this.received.readFault();
     this.afterTaking();
     return fault;
   }
 
   receiveRoom(): number {
-    return Math.max(this.receiveBuffer - this.received.length, 0);
+    return Math.max(this.received.size - this.received.length, 0);
   }
 
   throttle(held: boolean): void {
@@ -134,6 +131,7 @@ export class SimUart implements SerialPort {
   }
 
   write(source: Uint8Array, start: number, end: number): number {
+    if (this.received.isStopped) return 0;
     let at = start;
     while (at < end && this.queued.length < TRANSMIT_BUFFER) {
       this.queued.push(source[at++]);
@@ -178,6 +176,16 @@ export class SimUart implements SerialPort {
     this.transmit();
   }
 
+  obeyKeys(keys: Uint8Array, state: number): void {
+    const { isStopped } = this.received;
+    this.received.obeyKeys(keys, state);
+    if (isStopped) this.restartIfAllowed();
+  }
+
+  isStopped(): boolean {
+    return this.received.isStopped;
+  }
+
   getLines(): number {
     return this.inputs | this.outputs;
   }
@@ -190,17 +198,21 @@ export class SimUart implements SerialPort {
   /** `listen` opens it again, empty. */
   close(): void {
     this.setBreak(false);
-    this.throttled = this.backlogged = this.paused = false;
+    this.throttled = false;
+    this.backlogged = false;
+    this.paused = false;
     this.setLines(OUTPUT_LINES, 0);
     this.closed = true;
     this.listener = undefined;
     this.notice?.cancel();
     this.shifting?.cancel();
-    this.notice = this.shifting = undefined;
+    this.notice = undefined;
+    this.shifting = undefined;
     this.urgent = NO_BYTE;
-    this.lost = 0;
+    this.gatherer.cancel();
+    this.received = new ReceiveRing(this.received.size);
     this.events = { readable: false, writable: false, lines: 0 };
-    for (const queue of [this.received, this.queued, this.fifo]) queue.clear();
+    for (const queue of [this.queued, this.fifo]) queue.clear();
   }
 
   /** @internal */
@@ -212,16 +224,16 @@ export class SimUart implements SerialPort {
   /** @internal A frame or a break has arrived on RX. */
   arrive(kind: number, byte: number): void {
     if (this.closed) return;
-    if (this.received.length >= this.receiveBuffer) {
-      this.lost++;
-      return;
-    }
-    this.received.push(kind | (this.dataBitsOf(byte) << FAULT_VALUE_SHIFT));
-    if (this.received.length >= PORT_THROTTLE_LEVEL && !this.backlogged && !this.instant) {
+    const { received } = this;
+    const { isStopped } = received;
+    received.push(kind | (this.dataBitsOf(byte) << FAULT_VALUE_SHIFT));
+    if (isStopped) this.restartIfAllowed();
+    if (received.length >= this.throttleLevel && !this.backlogged && !this.instant) {
       this.backlogged = true;
       this.applyFlow();
     }
-    this.announceInput();
+    this.gatherer.add(this.frameMs);
+    if (kind === BREAK) this.gatherer.finish();
   }
 
   /** @internal The far end drives CTS, DSR, DCD and RI. */
@@ -231,7 +243,8 @@ export class SimUart implements SerialPort {
     this.inputs ^= changed;
     this.events.lines |= changed;
     for (const probe of this.probes) probe.lines(this.getLines());
-    this.notify(0);
+    this.gatherer.finish();
+    this.notify();
     this.transmit();
   }
 
@@ -239,10 +252,20 @@ export class SimUart implements SerialPort {
     return byte & ((1 << this.format.dataBits) - 1);
   }
 
+  private get throttleLevel(): number {
+    return Math.min(PORT_THROTTLE_LEVEL, this.received.size / 2);
+  }
+
+  /** Call if a key had stopped output. */
+  private restartIfAllowed(): void {
+    if (this.received.isStopped) return;
+    this.announceOutput();
+    this.transmit();
+  }
+
   private afterTaking(): void {
-    if (this.lost > 0) this.received.push(OVERRUN | (this.lost << FAULT_VALUE_SHIFT));
-    this.lost = 0;
-    if (!this.backlogged || this.received.length > PORT_THROTTLE_LEVEL / 4) return;
+    if (this.received.reportLost()) this.announceInput();
+    if (!this.backlogged || this.received.length > this.throttleLevel / 4) return;
     this.backlogged = false;
     this.applyFlow();
   }
@@ -267,7 +290,9 @@ export class SimUart implements SerialPort {
     const mayStart = (): boolean =>
       !this.closed && !this.breaking && (!this.flow.cts || (this.inputs & TIOCM_CTS) !== 0);
     if (this.instant) {
-      for (let byte; mayStart() && (byte = this.nextForFifo()) !== NO_BYTE;) {
+      while (mayStart()) {
+        const byte = this.nextForFifo();
+        if (byte === NO_BYTE) break;
         this.peer?.onByte(this.dataBitsOf(byte));
         if (this.unsent() === 0) this.announceOutput();
       }
@@ -293,10 +318,9 @@ export class SimUart implements SerialPort {
   /** What is in the FIFO cannot be called back, so it is kept shallow. */
   private fillFifo(): void {
     const depth = Math.min(Math.max(Math.floor(FIFO_TIME_MS / this.frameMs) - 1, 1), HARDWARE_FIFO);
-    for (
-      let byte;
-      !this.breaking && this.fifo.length < depth && (byte = this.nextForFifo()) !== NO_BYTE;
-    ) {
+    while (!this.breaking && this.fifo.length < depth) {
+      const byte = this.nextForFifo();
+      if (byte === NO_BYTE) break;
       this.fifo.push(byte);
     }
   }
@@ -304,30 +328,31 @@ export class SimUart implements SerialPort {
   private nextForFifo(): number {
     const { urgent, queued } = this;
     this.urgent = NO_BYTE;
-    if (urgent !== NO_BYTE || this.paused || queued.length === 0) return urgent;
+    if (urgent !== NO_BYTE || this.paused || this.received.isStopped || queued.length === 0)
+      return urgent;
     if (this.wantsRoom && queued.length <= TRANSMIT_BUFFER / 2) this.announceOutput();
     return queued.shift();
   }
 
   private announceInput(): void {
     this.events.readable = true;
-    this.notify(this.frameMs > 0 && this.frameMs < BATCH_MS ? BATCH_MS : 0);
+    this.notify();
   }
 
   private announceOutput(): void {
     this.wantsRoom = false;
     this.events.writable = true;
-    this.notify(0);
+    this.notify();
   }
 
-  private notify(ms: number): void {
+  private notify(): void {
     if (this.notice || !this.listener) return;
-    this.notice = this.clock.after(ms, () => {
+    this.notice = this.clock.after(0, () => {
       const { readable, writable, lines } = this.events;
       this.events = { readable: false, writable: false, lines: 0 };
       this.notice = undefined;
       // Bytes that came before a hangup are still the old connection's.
-      if (readable) this.listener?.onReadable(this.received.length);
+      if (readable && this.received.length > 0) this.listener?.onReadable(this.received.length);
       if (lines) this.listener?.onLines(lines);
       if (writable) this.listener?.onWritable();
     });

@@ -58,7 +58,9 @@ export class VirtualClock implements Clock {
   async run<T>(promise: Promise<T>, limitMs = 3_600_000): Promise<T> {
     const until = this.time + limitMs;
     let settled = false as boolean;
-    const note = (): void => void (settled = true);
+    const note = (): void => {
+      settled = true;
+    };
     promise.then(note, note);
     for (await settle(); !settled; await settle()) {
       if (this.runToNextScriptEvent(until)) continue;

@@ -1,6 +1,7 @@
 import { Adapter } from "../../firmware/adapter/adapter.js";
 import type { Settings } from "../../firmware/adapter/settings.js";
 import { messageOf } from "../../firmware/base/errors.js";
+import { dialectNamed } from "../../firmware/termios/dialects.js";
 import { applyStty, splitWords } from "../../firmware/termios/stty.js";
 import type { Board } from "../../hal/board.js";
 import type { Clock } from "../../hal/clock.js";
@@ -84,11 +85,16 @@ class Machine {
     });
 
     const keyboard = this.connect(userPort);
-    this.typist = new Typist(clock, keyboard, () => this.adapter[userPort], {
-      onHungry: () => send({ type: "hungry", port: userPort }),
-      onTyped: (count) => send({ type: "typed", count }),
-      onDone: () => send({ type: "script-done" }),
-    });
+    this.typist = new Typist(
+      ports[userPort],
+      keyboard,
+      () => ({ tty: this.adapter[userPort], processes: this.adapter.processes }),
+      {
+        onHungry: () => send({ type: "hungry", port: userPort }),
+        onTyped: (count) => send({ type: "typed", count }),
+        onDone: () => send({ type: "script-done" }),
+      },
+    );
     if (options.sendsWires) this.probeWires();
     if (loopback) {
       const plug = new LoopbackPlug(ports.line);
@@ -155,7 +161,7 @@ class Machine {
     const bootNotices = adapter.notices.length;
     this.adapter = adapter;
     this.takeView = undefined;
-    if (this.options.sendsSteps) record(adapter.line.device, this.send);
+    if (this.options.sendsSteps) record(adapter.line, this.ports.line, this.send);
     void adapter.ready.then(() => {
       const settings = { ...adapter.active, "wifi-password": "" };
       this.send({ type: "ready", settings, portProblems: adapter.notices.slice(bootNotices) });
@@ -197,7 +203,8 @@ class Machine {
         reportLine();
       },
     });
-    return (this.farEnds[port] = farEnd);
+    this.farEnds[port] = farEnd;
+    return farEnd;
   }
 
   private probeWires(): void {
@@ -213,11 +220,11 @@ class Machine {
 
   /** From outside any session, as `stty -f` would. The sender has checked the words. */
   private setLine(words: string): void {
-    const { device } = this.adapter.line;
-    const before = { termios: device.getAttributes(), winsize: device.winsize };
-    const { termios, winsize } = applyStty(before, splitWords(words), device.dialect);
-    device.setAttributes(termios);
-    device.setWinsize(winsize);
+    const { line } = this.adapter;
+    const before = { termios: line.tcgetattr(), winsize: line.tcgetwinsize() };
+    const { termios, winsize } = applyStty(before, splitWords(words), dialectNamed(line.dialect));
+    line.tcsetattr(termios);
+    line.tcsetwinsize(winsize);
   }
 }
 

@@ -3,45 +3,48 @@ import {
   CRDLY,
   FFDLY,
   NLDLY,
+  OPOST,
   TABDLY,
   VERASE2,
   VTDLY,
 } from "../../firmware/termios/flags.js";
 import { savedForm } from "../../firmware/termios/stty-saved.js";
-import type { Device } from "../../firmware/tty/device.js";
+import type { Tty } from "../../firmware/tty/tty.js";
+import { dialectNamed } from "../../firmware/termios/dialects.js";
 import { LINE_BITS } from "../../hal/modem-lines.js";
-import { BREAK, PARITY_ERROR } from "../../hal/serial-port.js";
+import { toLatin1 } from "../hal/latin1.js";
+import type { SimUart } from "../hal/sim-uart.js";
 import type { Step } from "../scenario/format.js";
 import type { Send } from "./messages.js";
-import { tap } from "./tap.js";
 
 const INPUTS = ["dcd", "dsr", "cts", "ri"] as const;
 const PAUSES = NLDLY | CRDLY | TABDLY | BSDLY | VTDLY | FFDLY;
 
-function settingsWords(device: Device): string {
-  const termios = device.getAttributes();
+function settingsWords(tty: Tty): string {
+  const termios = tty.tcgetattr();
   // GNU's format has no place for the second erase key, which the getty sets.
   const erase2 = termios.c_cc[VERASE2];
-  return `${savedForm(termios, device.dialect)} erase2 ${erase2 < 0 ? "undef" : `0x${erase2.toString(16)}`}`;
+  return `${savedForm(termios, dialectNamed(tty.dialect))} erase2 ${erase2 < 0 ? "undef" : `0x${erase2.toString(16)}`}`;
 }
 
 /** Sends what happens on a terminal as scenario steps. Each login is a scenario of its own. */
-export function record(device: Device, send: Send): void {
+export function record(tty: Tty, port: Pick<SimUart, "clock" | "getLines">, send: Send): void {
   let settings: string | undefined;
   let lastStepAt = 0;
-  let levels = device.port.getLines();
+  let levels = port.getLines();
 
   function add(step: Step): void {
-    if (!device.files.anyConnected()) return;
+    if (!tty.snapshot().isOpen) return;
     if (settings === undefined) {
-      settings = settingsWords(device);
-      lastStepAt = device.clock.now();
-      send({ type: "scenario", header: { dialect: device.dialect.name, stty: settings } });
+      settings = settingsWords(tty);
+      lastStepAt = port.clock.now();
+      send({ type: "scenario", header: { dialect: tty.dialect, stty: settings } });
     }
     // Time changes nothing but output delays, so it is left out when there are none.
-    const wait = Math.ceil(device.clock.now() - lastStepAt);
-    if (wait > 0 && device.effective.c_oflag & PAUSES) send({ type: "step", step: { wait } });
-    lastStepAt = device.clock.now();
+    const wait = Math.ceil(port.clock.now() - lastStepAt);
+    const { c_oflag } = tty.tcgetattr();
+    if (wait > 0 && c_oflag & OPOST && c_oflag & PAUSES) send({ type: "step", step: { wait } });
+    lastStepAt = port.clock.now();
     send({ type: "step", step });
   }
 
@@ -51,33 +54,42 @@ export function record(device: Device, send: Send): void {
     if (names.length > 0) add({ lines });
   }
 
-  tap(device, {
-    onReceive: (rx) => add({ rx }),
-    onWrite: (write) => add({ write }),
-    onRead: (_, size) => add({ read: size }),
-    onSuspend: (suspended) => add({ flow: suspended ? "TCOOFF" : "TCOON" }),
-    onFault(kind, byte) {
-      const rxError = String.fromCharCode(byte);
-      add(
-        kind === BREAK
-          ? { break: true }
-          : { rxError, kind: kind === PARITY_ERROR ? "parity" : "framing" },
-      );
-    },
-    onLines(changed) {
-      const before = levels;
-      levels = device.port.getLines();
-      // A line that is back at its old level has pulsed, which takes two steps.
-      addLines(changed & ~(before ^ levels), ~levels);
-      addLines(changed, levels);
-    },
-    onSettings() {
-      const words = settingsWords(device);
-      if (settings !== undefined && words !== settings) add({ stty: (settings = words) });
-    },
-    onFlush(input, output) {
-      if (!device.files.anyConnected()) settings = undefined;
-      else add({ flush: input && output ? "both" : input ? "input" : "output" });
-    },
+  function addLineChange(changed: number): void {
+    const before = levels;
+    levels = port.getLines();
+    // A line that is back at its old level has pulsed, which takes two steps.
+    addLines(changed & ~(before ^ levels), ~levels);
+    addLines(changed, levels);
+  }
+
+  function addSettings(): void {
+    const words = settingsWords(tty);
+    if (settings === undefined || words === settings) return;
+    settings = words;
+    add({ stty: words });
+  }
+
+  tty.observe((event) => {
+    switch (event.type) {
+      case "receive":
+        return add({ rx: toLatin1(event.bytes) });
+      case "write":
+        return add({ write: toLatin1(event.bytes) });
+      case "read":
+        return add({ read: event.size });
+      case "suspend":
+        return add({ flow: event.suspended ? "TCOOFF" : "TCOON" });
+      case "fault":
+        if (event.kind === "break") return add({ break: true });
+        return add({ rxError: String.fromCharCode(event.byte), kind: event.kind });
+      case "lines":
+        return addLineChange(event.changed);
+      case "settings":
+        return addSettings();
+      case "flush":
+        if (!tty.snapshot().isOpen) settings = undefined;
+        else
+          add({ flush: event.input && event.output ? "both" : event.input ? "input" : "output" });
+    }
   });
 }

@@ -1,6 +1,7 @@
+import type { ProcessTable } from "../../firmware/jobs/process-table.js";
 import type { Tty } from "../../firmware/tty/tty.js";
-import type { Clock } from "../../hal/clock.js";
 import type { FarEnd } from "../hal/far-end.js";
+import type { SimUart } from "../hal/sim-uart.js";
 
 const POLL_MS = 4;
 /** A key that interrupts a command waits this long, so that the command has begun. */
@@ -26,9 +27,9 @@ export class Typist {
   private quietSince = 0;
 
   constructor(
-    private readonly clock: Clock,
+    private readonly port: Pick<SimUart, "clock" | "isGathering">,
     private readonly keyboard: FarEnd,
-    private readonly tty: () => Tty,
+    private readonly target: () => { tty: Tty; processes: ProcessTable },
     private readonly events: { onHungry(): void; onTyped(count: number): void; onDone(): void },
   ) {}
 
@@ -54,7 +55,7 @@ export class Typist {
   private poll(): void {
     const isDone = this.step();
     this.polling = !isDone && (this.script !== "" || this.ended);
-    if (this.polling) this.clock.after(POLL_MS, () => this.poll());
+    if (this.polling) this.port.clock.after(POLL_MS, () => this.poll());
     if (isDone) this.events.onDone();
     if (!this.wantsMore || this.script.length >= LOW_WATER) return;
     this.wantsMore = false;
@@ -63,21 +64,19 @@ export class Typist {
 
   /** Types the next piece if it is time to. Returns whether all is over. */
   private step(): boolean {
-    const { transmitter, discipline, jobs, readers } = this.tty().device;
-    const { received, sent } = discipline.counters;
-    const isHeld = discipline.flow.held;
-    const isBusy = this.keyboard.unsent > 0 || (!isHeld && !transmitter.isDrained());
+    const { tty, processes } = this.target();
+    const { output, foreground, readers } = tty.snapshot();
+    const { received, sent } = tty.stats();
+    const isHeld = output === "held";
+    const isBusy = this.keyboard.unsent > 0 || output === "sending" || this.port.isGathering;
     const isQuiet = !isBusy && received + sent === this.traffic;
     this.traffic = received + sent;
-    if (!isQuiet) this.quietSince = this.clock.now();
-    const quietMs = this.clock.now() - this.quietSince;
+    if (!isQuiet) this.quietSince = this.port.clock.now();
+    const quietMs = this.port.clock.now() - this.quietSince;
     // A command such as selftest reads too, but from the other port.
-    const reader = jobs
-      .foregroundProcesses()
-      .find(
-        ({ state, calls }) =>
-          state === "running" && readers.calls.some((call) => calls.includes(call)),
-      );
+    const reader = processes.processes.find(
+      ({ state, pid, pgid }) => state === "running" && pgid === foreground && readers.includes(pid),
+    );
 
     if (this.script === "") {
       if (!this.ended || !isQuiet) return false;
@@ -102,7 +101,7 @@ export class Typist {
     for (const character of this.script) {
       const interrupts = INTERRUPTIONS.includes(character);
       // On its own if there is a reader, so that the text before it is echoed and not flushed.
-      if (interrupts && piece !== "" && this.tty().device.readers.calls.length > 0) break;
+      if (interrupts && piece !== "" && this.target().tty.snapshot().readers.length > 0) break;
       piece += character;
       if (interrupts || LINE_ENDS.includes(character)) break;
     }

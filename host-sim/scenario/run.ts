@@ -25,7 +25,9 @@ export async function runScenario(scenario: Scenario, runs?: ByteRuns): Promise<
 
   const process = new ProcessTable(clock).spawn("replay", () => new Promise<void>(() => undefined));
   for (const signal of SIGNAL_NAMES.filter(isCatchable)) {
-    process.signal(signal, () => (seen.signals ??= []).push(signal));
+    process.signal(signal, () => {
+      seen.signals = [...(seen.signals ?? []), signal];
+    });
   }
   const file = await tty.open(0, process);
   await file.ioctl("TIOCSCTTY");

@@ -85,7 +85,8 @@ export class VcdWriter {
     let text = "";
     for (const { tick, signal, level } of due) {
       if (this.levels.get(signal) === level) continue;
-      if (tick > this.tick) text += `#${(this.tick = tick)}\n`;
+      if (tick > this.tick) text += `#${tick}\n`;
+      this.tick = Math.max(this.tick, tick);
       text += `${level}${code(signal)}\n`;
       this.levels.set(signal, level);
     }

@@ -103,7 +103,9 @@ function relay(machine: MachineLink, pages: WebSocketServer): void {
   };
   const broadcast = (message: ToPage): void => pages.clients.forEach((page) => tell(page, message));
 
-  machine.on("hungry", () => (typedAhead = 0));
+  machine.on("hungry", () => {
+    typedAhead = 0;
+  });
   machine.on("wires", broadcast);
   machine.on("output", ({ bytes }) => {
     scrollback = (scrollback + bytes).slice(-SCROLLBACK_BYTES);
@@ -124,7 +126,8 @@ function relay(machine: MachineLink, pages: WebSocketServer): void {
     page.on("message", (data: Buffer) => {
       const message = parse(data.toString());
       if (!message) return page.close(1008, "that is not a message of the bench");
-      if (message.type === "send" && (typedAhead += message.bytes.length) > MAX_BACKLOG_BYTES) {
+      if (message.type === "send") typedAhead += message.bytes.length;
+      if (message.type === "send" && typedAhead > MAX_BACKLOG_BYTES) {
         return page.close(1009, "too much was typed ahead of the line");
       }
       machine.send(message);

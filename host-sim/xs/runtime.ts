@@ -83,6 +83,8 @@ Object.assign(globalThis, {
 export function parentChannel<Incoming, Outgoing>(): Channel<Incoming, Outgoing> {
   return {
     send: (message) => write(`${encodeMessage(message)}\n`),
-    onMessage: (next) => void (handler = next),
+    onMessage: (next) => {
+      handler = next;
+    },
   };
 }

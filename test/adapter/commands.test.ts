@@ -29,8 +29,34 @@ describe("nc", () => {
     const { server, onConsole } = await dial();
     server.allow(0);
     await onConsole("stuck\r");
-    expect([await onConsole("\x03"), server.closed]).toEqual(["^C\r\nxstty$ ", true]);
+    expect(await onConsole("\x03")).toBe("^C\r\nxstty$ ");
+    await onConsole("", 5000);
+    expect(server.closed).toBe(true);
+    expect(await onConsole("stats\r")).toMatch(/calls out\s+abandoned +6\s/);
   });
+
+  test("what was typed before ^C still goes out", async () => {
+    const { server, onConsole } = await dial();
+    server.allow(0);
+    await onConsole("late\r");
+    await onConsole("\x03", 1000);
+    server.allow(Infinity);
+    expect([await server.ask(""), server.closed]).toEqual(["late\n", true]);
+  });
+
+  test.each(["nc", "telnet"])(
+    "%s shows all that arrived before a reset, then says why",
+    async (name) => {
+      const { server, onConsole } = await dial(`${name} host 7`);
+      await onConsole("\x13");
+      server.send(counting(4000));
+      server.fail();
+      await onConsole("");
+      expect(await onConsole("\x11", 100)).toBe(
+        `${counting(4000)}${name}: connection reset\r\nxstty$ `,
+      );
+    },
+  );
 
   test.each([
     ["nc host", "usage: nc HOST PORT"],

@@ -22,7 +22,7 @@ export async function badLine({ dialect, timed, runs }) {
   const stty = "115200 -clocal hupcl inpck -ignpar brkint crtscts";
   const tty = new Tty({ port, clock, runs, dialect, stty });
   const processes = new ProcessTable(clock);
-  const modes = { termios: tty.device.getAttributes(), winsize: tty.device.winsize };
+  const modes = { termios: tty.tcgetattr(), winsize: tty.tcgetwinsize() };
   const options = { commands: STANDARD_COMMANDS, banner: "Welcome", notices: () => [] };
   new Getty(tty, modes, processes, options);
 

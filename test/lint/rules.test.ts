@@ -14,6 +14,8 @@ test.each([
   ["firmware/discipline/x.ts", "../tty/tty.js"],
   ["firmware/tty/x.ts", "../../hal/esp32/uart.js"],
   ["firmware/net/x.ts", "node:net"],
+  ["firmware/shell/x.ts", "../tty/device.js"],
+  ["host-sim/x.ts", "../firmware/tty/device.js"],
   ["hal/x.ts", "../firmware/index.js"],
   ["host-sim/x.ts", "../hal/esp32/uart.js"],
 ])("%s may not import %s", async (file, module) => {
@@ -28,6 +30,21 @@ test.each([
   "export class Port { static opened = 0; }",
 ])("firmware may not say: %s", async (code) => {
   expect(await broken("firmware/tty/x.ts", code)).toContain("no-restricted-syntax");
+});
+
+test.each([
+  "export function f(n: number): number { return (n += 1); }",
+  "export function f(a: number[]): void { a[0] = a[1] = 0; }",
+  "export function f(a: number[]): void { if ((a[0] = a[1]) > 0) a.pop(); }",
+])("an assignment may not hide in an expression: %s", async (code) => {
+  for (const file of ["firmware/tty/x.ts", "host-sim/x.ts"]) {
+    expect(await broken(file, code)).toEqual(["no-restricted-syntax"]);
+  }
+});
+
+test("an import circle is found, even of types alone and through other files", async () => {
+  const code = 'export type { Tty } from "./tty.js";';
+  expect(await broken("firmware/tty/intake.ts", code)).toEqual(["xstty/no-import-circle"]);
 });
 
 test("an import from below, and frozen data, are allowed", async () => {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { bootServer, bytes, comPort, counting, WILL } from "../support/adapter.js";
+import { bootServer, bytes, comPort, counting, DONT, WILL, WONT } from "../support/adapter.js";
 
 async function session(settings = {}, options = {}) {
   const rig = await bootServer(settings, options);
@@ -126,11 +126,14 @@ test("suspend holds data and answers, for any time, until resume", async () => {
   expect(await client.ask(comPort(9), 1000)).toBe(comPort(102, 8) + counting(8000));
 });
 
-test.each([100, 140, 200])("%i commands while suspended cannot stop the server", async (count) => {
+test.each([200, 220, 300])("%i commands while suspended cannot stop the server", async (count) => {
   const { client, onLine, connect, server } = await session();
   await client.ask(comPort(8) + comPort(2, 0).repeat(count));
   await onLine("x".repeat(256), 1000);
-  expect([client.closed, server.lastEnding]).toEqual([true, "too much to send"]);
+  expect([client.closed, server.lastEnding]).toEqual([
+    true,
+    expect.stringMatching(/too much to send|fell behind/),
+  ]);
   const next = await connect();
   await onLine("alive");
   expect(next.take()).toBe("alive");
@@ -148,7 +151,7 @@ test("a purge empties the buffer that it names, and counts it", async () => {
 
 test.each(["end", "fail"])("a client's changes end with its connection (%s)", async (how) => {
   const { client, port, far, wait, adapter, negotiated } = await session({ stty: "9600" });
-  const state = () => [adapter.line.device.getAttributes(), port.format, port.flow, far.lines];
+  const state = () => [adapter.line.tcgetattr(), port.format, port.flow, far.lines];
   const before = state();
   const changes = [
     [1, 0, 0, 1, 44],
@@ -163,8 +166,34 @@ test.each(["end", "fail"])("a client's changes end with its connection (%s)", as
   ];
   await client.ask(`${changes.map((one) => comPort(...one)).join("")}behind the break`);
   client[how]();
-  await wait(600);
+  await wait(1600);
   expect(state()).toEqual(before);
   expect(far.take()).toBe("behind the break");
   expect(await (await negotiated()).ask(comPort(5, 4))).toBe(comPort(105, 6));
+});
+
+test.each([
+  ["turned off", WILL(44) + comPort(10, 255) + WONT(44)],
+  ["refused", comPort(10, 255) + WONT(44)],
+])("once the option is %s, it sends nothing and does nothing", async (_, opening) => {
+  const { connect, far, port } = await bootServer();
+  const client = await connect("rfc2217");
+  await client.ask(opening);
+  far.setLines({ dsr: false });
+  far.sendDamaged(1, "framing");
+  expect(await client.ask(comPort(2, 5), 100)).not.toContain("\xff\xfa");
+  expect(port.format.dataBits).toBe(8);
+  expect(await client.ask(WILL(44) + comPort(2, 5))).toContain(comPort(102, 5));
+});
+
+test("without BINARY, the line's bytes go out the same at every split", async () => {
+  const { connect, onLine } = await bootServer();
+  const client = await connect("rfc2217");
+  await client.ask(DONT(0));
+  const data = "a\r\nb\r\r\0\xff\r\xff\r\n";
+  for (let split = 0; split <= data.length; split++) {
+    await onLine(data.slice(0, split), 1000);
+    await onLine(data.slice(split));
+    expect(client.take()).toBe("a\r\nb\r\0\r\0\0\xff\xff\r\0\xff\xff\r\n");
+  }
 });

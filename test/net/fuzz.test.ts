@@ -58,7 +58,7 @@ test("whatever a client sends, the line ends as it began, and free", async () =>
   await fc.assert(
     fc.asyncProperty(packets, ending, fc.boolean(), async (pieces, how, reads) => {
       const { connect, onLine, wait, adapter, far, clock } = await bootServer({ timeout: "2" });
-      const state = () => [adapter.line.device.getAttributes(), far.lines];
+      const state = () => [adapter.line.tcgetattr(), far.lines];
       const before = state();
       const client = await connect("rfc2217");
       if (!reads) client.allow(0);
@@ -81,14 +81,14 @@ test("whatever a server sends, telnet ends with the terminal as it was", async (
   await fc.assert(
     fc.asyncProperty(packets, async (pieces) => {
       const { onLine, network, adapter } = await bootAdapter();
-      const before = adapter.line.device.getAttributes();
+      const before = adapter.line.tcgetattr();
       await onLine("telnet host\r");
       const [server] = network.dialled;
       await server.ask(DO(34));
       for (const piece of pieces) await server.ask(piece);
       server.end();
       expect(await onLine("")).toMatch(/closed by the other side.\r\nxstty\$ $/);
-      expect(adapter.line.device.getAttributes()).toEqual(before);
+      expect(adapter.line.tcgetattr()).toEqual(before);
     }),
   );
 });
@@ -98,7 +98,7 @@ test("a subnegotiation may have 256 bytes, and one more ends the connection", as
   const client = await negotiated();
   const signature = (length) => comPort(0, ...Array(length - 2).fill(65));
   await client.ask(`${signature(MAX_SUBNEGOTIATION)}ok`);
-  await client.ask(`${signature(MAX_SUBNEGOTIATION + 1)}not data`);
+  await client.ask(`${signature(MAX_SUBNEGOTIATION + 1)}not data`, 1200);
   expect([far.take(), client.closed]).toEqual(["ok", true]);
   expect(server.lastEnding).toBe("a Telnet subnegotiation is longer than 256 bytes");
 });

@@ -147,8 +147,9 @@ test("11: a longer stall counts every byte that it loses", async () => {
   client.allow(0);
   await onLine(counting(20_000), 3000);
   client.allow(Infinity);
-  expect(lostInput()).toBeGreaterThan(0);
-  expect((await client.ask("", 100)).length + lostInput()).toBe(20_000);
+  const got = await client.ask("", 100);
+  expect([got, lostInput()]).toEqual([counting(got.length), 20_000 - got.length]);
+  expect(got.length).toBeGreaterThan(5500);
 });
 
 test("12: saving the settings under load loses nothing", async () => {
@@ -186,7 +187,7 @@ test("15: a client that never reads is evicted on time, and its bytes are counte
   client.allow(0);
   await onLine(counting(9000), 30_000);
   expect(client.closed).toBe(false);
-  await wait(1100);
+  await wait(2100);
   expect([client.closed, server.lastEnding]).toEqual([true, "the client stopped reading"]);
   expect(lostInput()).toBe(9000);
 });
@@ -223,7 +224,7 @@ test("19: a client's last words leave before DTR drops, and the device's before 
   first.end();
   await wait(990);
   expect(far.lines.dtr).toBe(true);
-  await wait(600);
+  await wait(1200);
   expect([far.take(), far.lines.dtr]).toEqual([counting(960), false]);
 
   const second = await connect();

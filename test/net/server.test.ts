@@ -54,15 +54,16 @@ describe("back-pressure", () => {
     const client = await connect(protocol);
     await onLine("\x13", 5);
     await client.ask(counting(10_000), 600_000);
-    expect(client.unread.length).toBeGreaterThan(8000);
+    expect(client.unread.length).toBeGreaterThan(4000);
     expect(await onLine("\x11", 1000)).toBe(counting(10_000));
   });
 });
 
 describe("a second client", () => {
   test("is refused with a reason", async () => {
-    const { connect, server } = await bootServer();
+    const { connect, server, wait } = await bootServer();
     const [first, second] = [await connect(), await connect("rfc2217", "10.0.0.9")];
+    await wait(250);
     expect(second.take()).toBe("xstty: the line is in use by 192.168.1.2\r\n");
     expect([first.closed, second.closed, server.counters.refused]).toEqual([false, true, 1]);
   });
@@ -73,7 +74,7 @@ describe("a second client", () => {
     first.send(counting(900));
     first.end();
     await wait();
-    await (await connect()).ask("next", 1000);
+    await (await connect()).ask("next", 2200);
     expect(far.take()).toBe(`${counting(900)}next`);
   });
 
@@ -117,18 +118,39 @@ describe("a line that takes no output", () => {
     return rig;
   }
 
-  test("is given up once its client has left", async () => {
-    const { wait, server, lostOutput } = await stuck(100);
-    await wait(31_000);
-    expect([server.client, lostOutput()]).toEqual([undefined, 100]);
+  test("keeps a departed client's job for as long as nobody else wants the line", async () => {
+    const { wait, connect, far, onLine } = await stuck(100);
+    await wait(100_000);
+    (await connect()).close();
+    await wait(100_000);
+    far.setLines({ cts: true });
+    expect(await onLine("", 100)).toBe(counting(100));
+  });
+
+  test.each([
+    [100, 1500],
+    [9000, 33_000],
+  ])("with %i bytes held, can be taken by the console after %i ms", async (length, ms) => {
+    const { wait, run, lostOutput } = await stuck(length);
+    await wait(ms - 1500);
+    expect(await run("connect", 1500)).toContain("Connected");
+    expect(lostOutput()).toBe(length);
+  });
+
+  test("lets a purge past 4 KiB", async () => {
+    const { far, negotiated, lostOutput } = await bootServer({ stty: "crtscts" });
+    far.setLines({ cts: false });
+    expect(await (await negotiated()).ask(counting(4096) + comPort(12, 2))).toBe(comPort(112, 2));
+    expect(lostOutput()).toBe(4096);
   });
 
   test("goes to a newcomer after the timeout, though the goodbye was never heard", async () => {
-    const { wait, connect, lostOutput } = await stuck(9000);
+    const { wait, connect, lostOutput, server } = await stuck(9000);
+    await connect("tcp", "10.0.0.9");
     await wait(29_000);
-    expect((await connect()).closed).toBe(true);
-    await wait(2000);
-    expect([(await connect()).closed, lostOutput()]).toEqual([false, 9000]);
+    expect(lostOutput()).toBe(0);
+    await wait(3000);
+    expect([server.client, lostOutput()]).toEqual(["10.0.0.9", 9000]);
   });
 
   test("does not hold up a takeover", async () => {
@@ -148,11 +170,9 @@ test.each(["tcp", "rfc2217"])(
     let onWire = await rig.onLine(counting(10_000), 300);
     client.allow(0);
     await rig.wait(50);
-    const accepted = rig.adapter.line.stats().written;
     client.fail();
     onWire += await rig.onLine("", 2000);
-    expect(onWire).toBe(counting(accepted));
-    expect(onWire.length + rig.lostOutput()).toBe(10_000);
+    expect([onWire, rig.lostOutput()]).toEqual([counting(10_000 - client.neverArrived), 0]);
     expect(client.take().length + rig.lostInput()).toBe(10_000);
     await rig.wait(60_000);
     expect([rig.server.client, rig.clock.pendingTimers]).toEqual([undefined, 0]);

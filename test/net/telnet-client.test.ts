@@ -19,7 +19,7 @@ async function dial(opening = "", settings = {}, options = {}) {
   const heard = await server.ask(opening, ms);
   rig.far.take();
   /** Returns the echo, and what the server got. */
-  const type = async (keys) => [await rig.onLine(keys), server.take()];
+  const type = async (keys) => [await rig.onLine(keys, 50), server.take()];
   const show = async (data) => (await server.ask(data), rig.far.take());
   return { ...rig, server, heard, type, show };
 }
@@ -49,8 +49,7 @@ test("it reports the terminal type, the same each time", async () => {
 test("NAWS follows the window, also across a suspension", async () => {
   const { heard, server, adapter, type } = await dial(DO(NAWS), { stty: "rows 24 cols 255" });
   expect(heard).toContain(sub(NAWS, 0, 255, 0, 24));
-  const { device } = adapter.line;
-  device.setWinsize({ ...device.winsize, ws_col: 300 });
+  adapter.line.tcsetwinsize({ ...adapter.line.tcgetwinsize(), ws_col: 300 });
   expect(await server.ask("")).toBe(sub(NAWS, 1, 44, 0, 24));
   for (const keys of ["\x1d", "z\r", "stty rows 50\r"]) await type(keys);
   expect((await type("fg\r"))[1]).toBe(sub(NAWS, 1, 44, 0, 50));
@@ -130,7 +129,7 @@ describe("LINEMODE", () => {
 
   test("the terminal's flow control is not the server's to change", async () => {
     const { server, type, show } = await linemode(EDIT);
-    await server.ask(slc(15, 0, 0, 16, 0, 0));
+    expect(await server.ask(slc(15, 2, 1, 16, 0, 0))).toBe(slc(15, 1, 0x11));
     await type("\x13");
     expect([await show("held"), await type("\x11")]).toEqual(["", ["held", ""]]);
   });
@@ -140,6 +139,38 @@ describe("LINEMODE", () => {
     expect(await server.ask(DONT(LINEMODE))).toBe(WONT(LINEMODE));
     expect((await type("a"))[1]).toBe("a");
   });
+});
+
+test("a pasted CR LF is one line end, however it is split", async () => {
+  const { onLine, server, type } = await dial(CHARACTERS);
+  await onLine("a\r", 2);
+  expect((await type("\nb\r"))[1]).toBe("a\r\nb\r\0");
+  expect(server.closed).toBe(false);
+});
+
+test.each([
+  ["text", "", "a\r\nb\r\0c\r\r\n", "a\r\nb\rc\r\r\n"],
+  ["BINARY", WILL(BINARY), "a\nb\r\0c\r\n", "a\nb\r\0c\r\n"],
+  ["characters", CHARACTERS, "a\nb\r\0c\r\n", "a\nb\rc\r\n"],
+])("as %s, the server's data shows the same at every split", async (_, opening, data, shown) => {
+  const { show } = await dial(opening);
+  for (let split = 0; split <= data.length; split++) {
+    expect((await show(data.slice(0, split))) + (await show(AYT + data.slice(split)))).toBe(shown);
+  }
+});
+
+test("under BINARY, a line that is echoed here still ends at the margin", async () => {
+  const { type } = await dial(WILL(BINARY));
+  expect(await type("ab\r")).toEqual(["ab\n\r", "ab\r\n"]);
+});
+
+test("-E passes the escape key on", async () => {
+  const { onLine, network } = await bootAdapter();
+  expect(await onLine("telnet -E host 99\r")).toContain("There is no escape key");
+  const [server] = network.dialled;
+  await server.ask(CHARACTERS + DO(BINARY));
+  await onLine(ALL_BYTES.replace(/[\x11\x13]/g, ""));
+  expect(server.take()).toBe(escaped(ALL_BYTES.replace(/[\x11\x13]/g, "")));
 });
 
 test("a break on the line becomes BRK", async () => {

@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { sleep } from "../../firmware/jobs/call.js";
+import { Tty } from "xstty";
+import { sleep } from "../../firmware/jobs/sleep.js";
 import { toLatin1 } from "../../host-sim/hal/latin1.js";
 import { adding, settings } from "../support/random-terminal.js";
 import { ALL_DIALECTS, openTerminal } from "../support/terminal.js";
@@ -85,3 +86,50 @@ test.each(ALL_DIALECTS)(
     }
   },
 );
+
+test("STOP holds output within 4 characters or 3 ms, whatever is unread or stalled", () => {
+  const situation = fc.record({
+    speed: fc.constantFrom(...SPEEDS),
+    unread: fc.oneof(fc.nat(50), fc.nat(7000)),
+    stallMs: fc.constantFrom(0, 50, 600),
+    overflowGraceMs: fc.constantFrom(0, 100, Infinity),
+    dialect: fc.constantFrom(...ALL_DIALECTS),
+    mode: fc.constantFrom("icanon", "-icanon"),
+  });
+  return fc.assert(
+    fc.asyncProperty(situation, async ({ speed, unread, stallMs, mode, ...options }) => {
+      const stty = `${speed} ${mode} ixon -ixany -imaxbel -echo -opost`;
+      const t = await openTerminal({ ...options, stty, timed: true });
+      const { frameMs } = t.port;
+      const text = lines(3000, 50);
+      t.far.send(`${lines(unread, 40).slice(0, unread)}`);
+      await t.wait(unread * frameMs);
+      const written = t.file.write(text);
+      t.clock.stall(stallMs);
+      t.far.send("\x13");
+      const before = await t.wait(frameMs);
+      const after = await t.wait(stallMs + 200 + 100 * frameMs);
+      expect(after.length).toBeLessThanOrEqual(Math.max(4, 3 / frameMs));
+
+      t.far.send("\x11");
+      await t.clock.run(
+        written.then(() => t.file.tcdrain()),
+        Infinity,
+      );
+      expect(before + after + t.far.take()).toBe(text);
+    }),
+  );
+});
+
+test("a port without obeyKeys is paused by script", async () => {
+  const t = await openTerminal({ stty: "9600 ixon -ixany", timed: true });
+  Object.assign(t.port, { obeyKeys: undefined, isStopped: undefined });
+  t.port.close();
+  const file = await new Tty({ port: t.port, clock: t.clock, stty: "9600 ixon" }).open();
+  await file.write("x".repeat(500));
+  t.far.send("\x13");
+  expect((await t.wait(1000)).length).toBeLessThan(10);
+  t.far.send("\x11");
+  await t.wait(1000);
+  expect(file.unsent).toBe(0);
+});

@@ -16,6 +16,8 @@ export class Peer {
   neverArrived = 0;
   /** Bytes that had arrived, and that the firmware's close threw away. */
   discarded = 0;
+  /** Bytes that the firmware wrote after this end had closed, and before the reset came back. */
+  resetAway = 0;
   #received = "";
   #window = Infinity;
   /** What this end has done: "open", "ended" (a FIN), "gone" (closed) or "lost". */
@@ -56,6 +58,7 @@ export class Peer {
     const count = Math.min(end - start, this.#window, WINDOW);
     if (count < end - start) this.#awaits.room = true;
     if (this.#state === "gone") {
+      this.resetAway += count;
       this.clock.after(0, () => this.fail());
       return count;
     }

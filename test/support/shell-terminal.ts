@@ -11,7 +11,7 @@ export async function shellTerminal({ commands = [], carrier = true, ...options 
   const { clock, far, tty, processes } = parts;
   far.setLines({ dcd: carrier });
   await clock.advance(0);
-  const modes = { termios: tty.device.getAttributes(), winsize: tty.device.winsize };
+  const modes = { termios: tty.tcgetattr(), winsize: tty.tcgetwinsize() };
   const getty = new Getty(tty, modes, processes, {
     commands: [...STANDARD_COMMANDS, ...commands],
     host: undefined,

@@ -1,19 +1,24 @@
 import type { Clock } from "../../../hal/clock.js";
 import { drainWhileMoving, sendBreak, whileMoving } from "../../tty/drain.js";
+import { chunksOf } from "../../base/chunks.js";
 import { CR, NL } from "../../base/ascii.js";
 import { TCOFLUSH, TCSADRAIN, TCSANOW } from "../../termios/flags.js";
 import { cfmakeraw } from "../../termios/termios.js";
 import type { TtyFile } from "../../tty/file.js";
 import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
+import type { LineLender } from "../hosts.js";
+import type { Settings } from "../settings.js";
+
+interface Host extends LineLender {
+  readonly active: Pick<Settings, "timeout">;
+}
 
 const TILDE = 0x7e;
 const LEAVE = 0x2e;
 const SEND_BREAK = 0x23;
 
 async function copy(from: TtyFile, to: TtyFile): Promise<void> {
-  const buffer = new Uint8Array(256);
-  for (let count; (count = await from.read(buffer)) > 0;) await to.write(buffer.subarray(0, count));
+  for await (const bytes of chunksOf(from, 256)) await to.write(bytes);
 }
 
 /** The escape cannot be read while this waits, so output that is stuck has to go. It is counted. */
@@ -34,12 +39,11 @@ async function copyTyping(
   clock: Clock,
   timeoutMs: number,
 ): Promise<void> {
-  const buffer = new Uint8Array(64);
   let state: "start" | "middle" | "tilde" = "start";
-  for (let count; (count = await keyboard.read(buffer)) > 0;) {
+  for await (const typed of chunksOf(keyboard, 64)) {
     const out: number[] = [];
     const flush = (): Promise<void> => send(line, out.splice(0), clock, timeoutMs);
-    for (const byte of buffer.subarray(0, count)) {
+    for (const byte of typed) {
       if (state === "tilde" && (byte === LEAVE || byte === SEND_BREAK)) {
         await flush();
         if (byte === LEAVE) return;
@@ -57,13 +61,13 @@ async function copyTyping(
   }
 }
 
-export const connect = Object.freeze<Command<Adapter>>({
+export const connect = Object.freeze<Command<Host>>({
   name: "connect",
   usage: "[STTY-WORD...]",
   summary: "join this console to the serial line",
   async run({ args, host, tty, process, print }) {
     const line = await host.borrowLine(process);
-    const { clock } = host.board;
+    const { clock } = process.table;
     await line.stty(args, TCSANOW);
     await print("Connected. At the start of a line, ~. leaves and ~# sends a break.\n");
     const modes = tty.tcgetattr();

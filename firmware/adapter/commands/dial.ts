@@ -1,23 +1,34 @@
 import { Connection } from "../../net/connection.js";
 import { UsageError, type CommandContext } from "../../shell/command.js";
 import { visible } from "../../base/ascii.js";
-import type { Adapter } from "../adapter.js";
+import type { Board } from "../../../hal/board.js";
+import type { Losses } from "../../net/losses.js";
+
+export interface DialHost {
+  readonly board: Pick<Board, "network" | "runs" | "clock">;
+  readonly dialLosses: Losses;
+}
 
 /** Connects to the HOST and PORT in the arguments. The connection closes when the job ends. */
 export async function dial(
-  { args, host, process }: CommandContext<Adapter>,
+  { args, host, process }: CommandContext<DialHost>,
   outboxSize: number,
   usualPort?: string,
 ): Promise<Connection> {
   const [name = "", port = usualPort] = args;
   if (args.length > 2 || name === "" || port === undefined) throw new UsageError();
-  if (!/^[\w.:-]{1,253}$/.test(name)) throw new Error(`"${visible(name)}" is not a host name`);
+  if (!/^[\w:][\w.:-]{0,252}$/.test(name)) throw new Error(`"${visible(name)}" is not a host name`);
   if (!/^\d{1,5}$/.test(port) || Number(port) < 1 || Number(port) > 0xffff) {
     throw new Error(`"${visible(port)}" is not a port from 1 to 65535`);
   }
-  const { network, runs } = host.board;
-  const connection = new Connection(network.connect(name, Number(port)), runs, outboxSize, process);
-  process.resources.push({ release: () => connection.close() });
+  const { network, runs, clock } = host.board;
+  const connection = new Connection(
+    network.connect(name, Number(port)),
+    { clock, runs, losses: host.dialLosses },
+    process,
+  );
+  connection.reserve(outboxSize);
+  process.hold({ release: () => connection.finish("the job ended") });
   await connection.whenEstablished();
   return connection;
 }

@@ -1,6 +1,4 @@
-import type { Command } from "../../shell/command.js";
 import { deepFreeze } from "../../base/frozen.js";
-import type { Adapter } from "../adapter.js";
 import { bench } from "../../benchmark/command.js";
 import { connect } from "./connect.js";
 import { lines } from "./lines.js";
@@ -13,11 +11,13 @@ import { set } from "./set.js";
 import { show } from "./show.js";
 import { stats } from "./stats.js";
 import { telnet } from "./telnet.js";
+import { kick, who } from "./who.js";
 import { wifi } from "./wifi.js";
 
-export const ADAPTER_COMMANDS: readonly Command<Adapter>[] = deepFreeze([
+export const ADAPTER_COMMANDS = deepFreeze([
   bench,
   connect,
+  kick,
   lines,
   nc,
   reset,
@@ -28,5 +28,6 @@ export const ADAPTER_COMMANDS: readonly Command<Adapter>[] = deepFreeze([
   show,
   stats,
   telnet,
+  who,
   wifi,
 ]);

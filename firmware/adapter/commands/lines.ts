@@ -1,15 +1,18 @@
-import { LINE_BITS, OUTPUT_LINES } from "../../../hal/modem-lines.js";
+import { LINE_BITS, OUTPUT_LINES, type ModemLines } from "../../../hal/modem-lines.js";
 import { visible } from "../../base/ascii.js";
 import { lookUp } from "../../base/frozen.js";
 import { UsageError, type Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
 
-export const lines = Object.freeze<Command<Adapter>>({
+interface Host {
+  readonly linePort: ModemLines;
+}
+
+export const lines = Object.freeze<Command<Host>>({
   name: "lines",
   usage: "[dtr | -dtr] [rts | -rts]",
   summary: "show the serial line's modem lines, or set DTR and RTS",
   run({ args, host, print }) {
-    const { port } = host.line.device;
+    const port = host.linePort;
     let mask = 0;
     let levels = 0;
     for (const word of args) {

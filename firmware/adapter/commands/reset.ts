@@ -1,12 +1,12 @@
 import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
+import type { SettingsHost } from "../hosts.js";
 import { DEFAULT_SETTINGS } from "../settings.js";
 
-export const reset = Object.freeze<Command<Adapter>>({
+export const reset = Object.freeze<Command<SettingsHost>>({
   name: "reset",
   summary: "put every setting back to its default; save keeps that",
   run({ host, print }) {
-    host.settings = DEFAULT_SETTINGS;
+    host.changeSettings(DEFAULT_SETTINGS);
     return print("The settings are back at their defaults; save keeps that.\n");
   },
 });

@@ -1,7 +1,13 @@
 import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
+import type { SavedSettings } from "../saved-settings.js";
+import type { Board } from "../../../hal/board.js";
 
-export const restart = Object.freeze<Command<Adapter>>({
+interface Host {
+  readonly saved: Pick<SavedSettings, "idle">;
+  readonly board: Pick<Board, "restarts">;
+}
+
+export const restart = Object.freeze<Command<Host>>({
   name: "restart",
   summary: "start again from the saved settings",
   async run({ host, tty, print }) {

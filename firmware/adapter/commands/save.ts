@@ -1,7 +1,13 @@
 import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
+import type { SavedSettings } from "../saved-settings.js";
+import type { Settings } from "../settings.js";
 
-export const save = Object.freeze<Command<Adapter>>({
+interface Host {
+  readonly saved: Pick<SavedSettings, "save">;
+  readonly settings: Settings;
+}
+
+export const save = Object.freeze<Command<Host>>({
   name: "save",
   summary: "store the settings",
   async run({ host, print }) {

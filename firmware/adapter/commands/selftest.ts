@@ -4,7 +4,12 @@ import { TCIOFLUSH, TCSANOW } from "../../termios/flags.js";
 import { frameFormat } from "../../termios/termios.js";
 import type { TtyFile } from "../../tty/file.js";
 import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
+import type { LineLender } from "../hosts.js";
+import type { Pins } from "../../../hal/pins.js";
+
+interface Host extends LineLender {
+  readonly pins: Pins;
+}
 
 /** Reads give up after 0.3 s of silence, and a break or a damaged byte shows as a mark. */
 const BASE = "-crtscts -mdmbuf -ixon -ixoff -ignbrk cs8 -parenb -cstopb inpck -parmrk min 0 time 3";
@@ -94,7 +99,7 @@ async function checkWire(
   return undefined;
 }
 
-export const selftest = Object.freeze<Command<Adapter>>({
+export const selftest = Object.freeze<Command<Host>>({
   name: "selftest",
   summary: "check data, speeds, break and the modem lines through a loopback plug",
   async run({ host, process, print }) {

@@ -1,8 +1,8 @@
 import { UsageError, type Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
-import { changeSettings, DEFAULT_SETTINGS, SECRET, settingNamed } from "../settings.js";
+import type { SettingsHost } from "../hosts.js";
+import { DEFAULT_SETTINGS, SECRET, settingNamed } from "../settings.js";
 
-export const set = Object.freeze<Command<Adapter>>({
+export const set = Object.freeze<Command<SettingsHost>>({
   name: "set",
   usage: "NAME VALUE... | NAME default",
   summary: "change a setting; save keeps it, and restart applies it",
@@ -13,6 +13,6 @@ export const set = Object.freeze<Command<Adapter>>({
       throw new Error("use the wifi command, which hides the password");
     const words = args.slice(1).join(" ");
     const value = words === "default" ? DEFAULT_SETTINGS[name] : words;
-    host.settings = changeSettings(host.settings, { [name]: value }, host.board);
+    host.changeSettings({ [name]: value });
   },
 });

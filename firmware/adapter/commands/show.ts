@@ -1,16 +1,29 @@
 import { visible } from "../../base/ascii.js";
 import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
 import { describePins, parsePins } from "../pin-words.js";
-import { DEFINITIONS, SECRET, SETTING_NAMES, settingNamed, type SettingName } from "../settings.js";
+import {
+  DEFINITIONS,
+  SECRET,
+  SETTING_NAMES,
+  settingNamed,
+  type PinRules,
+  type SettingName,
+  type Settings,
+} from "../settings.js";
 
-function shownValue(name: SettingName, { settings, board }: Adapter): string {
+interface Host {
+  readonly settings: Settings;
+  readonly active: Settings;
+  readonly board: Pick<PinRules, "defaultPins">;
+}
+
+function shownValue(name: SettingName, { settings, board }: Host): string {
   if (name === SECRET) return settings[name] === "" ? "(none)" : "(hidden)";
   if (name === "pins") return describePins(parsePins(settings.pins, board.defaultPins));
   return visible(settings[name], Infinity) || "(none)";
 }
 
-export const show = Object.freeze<Command<Adapter>>({
+export const show = Object.freeze<Command<Host>>({
   name: "show",
   usage: "[-v] [NAME...]",
   summary: "list the settings; -v says what each is for",

@@ -1,8 +1,22 @@
 import { visible } from "../../base/ascii.js";
-import type { TtyStats } from "../../tty/tty.js";
+import type { TtyStats } from "../../tty/stats.js";
+import type { Tty } from "../../tty/tty.js";
 import type { Command } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
+import type { Board, ConsolePort } from "../../../hal/board.js";
+import type { Losses } from "../../net/losses.js";
+import type { Server } from "../../server/server.js";
+import type { Boot } from "../boot.js";
 import { VERSION } from "../version.js";
+
+interface Host {
+  readonly line: Pick<Tty, "stats">;
+  readonly console: Pick<Tty, "stats">;
+  readonly consolePort: Pick<ConsolePort, "unheard">;
+  readonly server: Pick<Server, "client" | "counters" | "lastEnding"> | undefined;
+  readonly dialLosses: Readonly<Losses>;
+  readonly boot: Pick<Boot, "uptime" | "reason">;
+  readonly board: Pick<Board, "network" | "memory">;
+}
 
 function label(name: string): string {
   return name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`).padEnd(18);
@@ -14,7 +28,7 @@ function rows(values: object): string {
     .join("");
 }
 
-export const stats = Object.freeze<Command<Adapter>>({
+export const stats = Object.freeze<Command<Host>>({
   name: "stats",
   summary: "show bytes, errors, drops, queue peaks and memory",
   async run({ host, print }) {
@@ -36,6 +50,8 @@ export const stats = Object.freeze<Command<Adapter>>({
       );
       if (server.lastEnding) await print(`the last session ended: ${visible(server.lastEnding)}\n`);
     }
+    const { abandoned, unread } = host.dialLosses;
+    if (abandoned + unread > 0) await print(`\ncalls out\n${rows({ abandoned, unread })}`);
     await print(`\nmemory, in bytes\n${rows(host.board.memory())}`);
   },
 });

@@ -3,8 +3,12 @@ import { AYT, BRK, IP } from "../../telnet/codes.js";
 import { visible } from "../../base/ascii.js";
 import { lookUp } from "../../base/frozen.js";
 import type { Command, CommandContext } from "../../shell/command.js";
-import type { Adapter } from "../adapter.js";
-import { dial } from "./dial.js";
+import type { Settings } from "../settings.js";
+import { dial, type DialHost } from "./dial.js";
+
+interface Host extends DialHost {
+  readonly active: Pick<Settings, "term" | "timeout">;
+}
 
 const TELNET_PORT = "23";
 const SENDABLE = Object.freeze({ brk: BRK, break: BRK, ip: IP, ayt: AYT });
@@ -35,21 +39,33 @@ async function converse(context: CommandContext, client: TelnetClient): Promise<
   return "Connection closed.";
 }
 
-export const telnet = Object.freeze<Command<Adapter>>({
+export const telnet = Object.freeze<Command<Host>>({
   name: "telnet",
-  usage: "HOST [PORT]",
-  summary: "log in to another host",
+  usage: "[-E] HOST [PORT]",
+  summary: "log in to another host; -E turns the escape key off",
   async run(context) {
-    const { args, host, tty, process, print } = context;
-    const connection = await dial(context, CLIENT_OUTBOX, TELNET_PORT);
-    await print(`Connected to ${visible(args[0])}. The escape key is ^].\n`);
-    const { term, timeout } = host.active;
-    const client = new TelnetClient(connection, tty, process, term, Number(timeout) * 1000);
+    const { host, tty, process, print } = context;
+    const args = context.args.filter((arg) => arg !== "-E");
+    const escapeKey = context.args.includes("-E") ? undefined : ESCAPE_KEY;
+    const connection = await dial({ ...context, args }, CLIENT_OUTBOX, TELNET_PORT);
+    const wayOut = escapeKey === undefined ? "There is no escape key" : "The escape key is ^]";
+    await print(`Connected to ${visible(args[0])}. ${wayOut}.\n`);
+    const client = new TelnetClient(connection, tty, process, {
+      terminalType: host.active.term,
+      timeoutMs: Number(host.active.timeout) * 1000,
+      escapeKey,
+    });
     await client.start(Number(args[1] ?? TELNET_PORT) === Number(TELNET_PORT));
     const ending = await Promise.race([
       converse(context, client),
-      client.receive().then(() => "Connection closed by the other side."),
-    ]).finally(() => (tty.isConnected ? client.setAway(true) : undefined));
+      client.receive().then(() => {
+        connection.checkNotLost();
+        return "Connection closed by the other side.";
+      }),
+    ]).finally(() => {
+      client.stop();
+      return tty.isConnected ? client.setAway(true) : undefined;
+    });
     await print(`${ending}\n`);
   },
 });

@@ -3,8 +3,15 @@ import { visible } from "../../base/ascii.js";
 import { ECHO, ECHONL, TCSANOW } from "../../termios/flags.js";
 import { UsageError, type Command, type CommandContext } from "../../shell/command.js";
 import { decodeText } from "../../base/text.js";
-import type { Adapter } from "../adapter.js";
-import { changeSettings } from "../settings.js";
+import type { SettingsHost } from "../hosts.js";
+import type { WifiLink } from "../wifi-link.js";
+import { changeSettings, type PinRules, type Settings } from "../settings.js";
+
+interface Host extends SettingsHost {
+  readonly wifi: Readonly<WifiLink>;
+  readonly active: Pick<Settings, "hostname">;
+  readonly board: PinRules;
+}
 
 async function askPassword({ tty, print }: CommandContext): Promise<string> {
   const modes = tty.tcgetattr();
@@ -23,7 +30,7 @@ function describe({ ssid, dBm, channel, security }: AccessPoint): string {
   return `${String(dBm).padStart(4)}  ${String(channel).padStart(7)}  ${kind.padEnd(15)}  ${name}\n`;
 }
 
-async function scan({ host, print }: CommandContext<Adapter>): Promise<void> {
+async function scan({ host, print }: CommandContext<Host>): Promise<void> {
   const found = await host.wifi.scan();
   await print(
     found.length === 0 ? "No network is in range.\n" : " dBm  channel  security         network\n",
@@ -32,7 +39,7 @@ async function scan({ host, print }: CommandContext<Adapter>): Promise<void> {
     await print(describe(point));
 }
 
-export const wifi = Object.freeze<Command<Adapter>>({
+export const wifi = Object.freeze<Command<Host>>({
   name: "wifi",
   usage: "[scan | join NETWORK | off]",
   summary: "show the Wi-Fi link, list or join networks, or turn Wi-Fi off",
@@ -44,11 +51,7 @@ export const wifi = Object.freeze<Command<Adapter>>({
       const ssid = joins ? args[1] : "";
       changeSettings(host.settings, { "wifi-ssid": ssid }, host.board);
       const password = joins ? await askPassword(context) : "";
-      host.settings = changeSettings(
-        host.settings,
-        { "wifi-ssid": ssid, "wifi-password": password },
-        host.board,
-      );
+      host.changeSettings({ "wifi-ssid": ssid, "wifi-password": password });
       host.wifi.use(ssid, password);
     } else if (args.length > 0) {
       throw new UsageError("the password is asked for, never given here");

@@ -1,7 +1,6 @@
-import type { Command } from "../command.js";
-import type { Shell } from "../shell.js";
+import type { Builtin } from "../builtin.js";
 
-export const bg = Object.freeze<Command<Shell>>({
+export const bg = Object.freeze<Builtin<"jobs">>({
   name: "bg",
   usage: "[%JOB]",
   summary: "resume a stopped job in the background",

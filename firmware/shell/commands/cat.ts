@@ -1,3 +1,4 @@
+import { chunksOf } from "../../base/chunks.js";
 import { UsageError, type Command } from "../command.js";
 
 export const cat = Object.freeze<Command>({
@@ -5,7 +6,6 @@ export const cat = Object.freeze<Command>({
   summary: "copy the terminal to itself, until end of file",
   async run({ args, tty, print }) {
     if (args.some((arg) => arg !== "-" && arg !== "-u")) throw new UsageError("there are no files");
-    const buffer = new Uint8Array(256);
-    for (let count; (count = await tty.read(buffer)) > 0;) await print(buffer.subarray(0, count));
+    for await (const bytes of chunksOf(tty, 256)) await print(bytes);
   },
 });

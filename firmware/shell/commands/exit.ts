@@ -1,10 +1,9 @@
-import type { Command } from "../command.js";
-import type { Shell } from "../shell.js";
+import type { Builtin } from "../builtin.js";
 
-export const exit = Object.freeze<Command<Shell>>({
+export const exit = Object.freeze<Builtin<"exit">>({
   name: "exit",
   summary: "end this session and its jobs",
   run({ host }) {
-    host.wantsToExit = true;
+    host.exit();
   },
 });

@@ -1,7 +1,7 @@
-import { CUT_SHORT, type Command } from "../command.js";
-import type { Shell } from "../shell.js";
+import { CUT_SHORT } from "../command.js";
+import type { Builtin } from "../builtin.js";
 
-export const fg = Object.freeze<Command<Shell>>({
+export const fg = Object.freeze<Builtin<"jobs" | "runInForeground">>({
   name: "fg",
   usage: "[%JOB]",
   summary: "bring a job to the foreground",

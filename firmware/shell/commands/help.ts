@@ -1,8 +1,7 @@
 import { visible } from "../../base/ascii.js";
-import type { Command } from "../command.js";
-import type { Shell } from "../shell.js";
+import type { Builtin } from "../builtin.js";
 
-export const help = Object.freeze<Command<Shell>>({
+export const help = Object.freeze<Builtin<"allCommands">>({
   name: "help",
   usage: "[COMMAND]",
   summary: "list the commands, or show how one is used",

@@ -1,6 +1,6 @@
 import { deepFreeze } from "../../base/frozen.js";
 import type { Command } from "../command.js";
-import type { Shell } from "../shell.js";
+import type { Builtin } from "../builtin.js";
 import { bg } from "./bg.js";
 import { cat } from "./cat.js";
 import { echo } from "./echo.js";
@@ -14,6 +14,6 @@ import { sleep } from "./sleep.js";
 import { stty } from "./stty.js";
 
 /** These run in the shell's own process, since they work on its state. */
-export const BUILTINS: readonly Command<Shell>[] = deepFreeze([bg, exit, fg, help, jobs, kill]);
+export const BUILTINS: readonly Builtin[] = deepFreeze([bg, exit, fg, help, jobs, kill]);
 
 export const STANDARD_COMMANDS: readonly Command[] = deepFreeze([cat, echo, od, sleep, stty]);

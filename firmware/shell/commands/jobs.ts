@@ -1,7 +1,6 @@
-import type { Command } from "../command.js";
-import type { Shell } from "../shell.js";
+import type { Builtin } from "../builtin.js";
 
-export const jobs = Object.freeze<Command<Shell>>({
+export const jobs = Object.freeze<Builtin<"jobs">>({
   name: "jobs",
   summary: "list this shell's jobs",
   run: ({ host, print }) => print(host.jobs.report("all")),

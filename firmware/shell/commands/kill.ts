@@ -1,7 +1,7 @@
 import { SIGNAL_NAMES, SIGNALS, type Signal } from "../../jobs/signals.js";
 import { visible } from "../../base/ascii.js";
-import { UsageError, type Command } from "../command.js";
-import type { Shell } from "../shell.js";
+import { UsageError } from "../command.js";
+import type { Builtin } from "../builtin.js";
 
 function signalNamed(text: string): Signal {
   const wanted = text.toUpperCase();
@@ -12,7 +12,7 @@ function signalNamed(text: string): Signal {
   throw new Error(`unknown signal "${visible(text)}"; kill -l lists them`);
 }
 
-export const kill = Object.freeze<Command<Shell>>({
+export const kill = Object.freeze<Builtin<"jobs">>({
   name: "kill",
   usage: "[-SIGNAL | -s SIGNAL] %JOB|PID... | -l",
   summary: "send a signal to jobs or processes",

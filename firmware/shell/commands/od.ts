@@ -8,15 +8,22 @@ const ESCAPES = "0abtnvfr";
 
 interface Format {
   readonly size: number;
-  readonly show: (value: number) => string;
+  show(value: number): string;
 }
 
-function numeric(size: number, givenRadix: number, givenDigits: number): Format {
-  const radix = givenRadix;
-  const digits = givenDigits;
+interface Numeric extends Format {
+  readonly radix: number;
+  readonly digits: number;
+}
+
+function numeric(size: number, radix: number, digits: number): Numeric {
   return {
     size,
-    show: (value) => value.toString(radix).padStart(digits, radix === 10 ? " " : "0"),
+    radix,
+    digits,
+    show(value) {
+      return value.toString(this.radix).padStart(this.digits, this.radix === 10 ? " " : "0");
+    },
   };
 }
 
@@ -61,10 +68,11 @@ function parseOptions(args: readonly string[]): {
   return options;
 }
 
-function showRow(bytes: Uint8Array, { size, show }: Format): string {
+function showRow(bytes: Uint8Array, format: Format): string {
+  const { size } = format;
   let text = "";
   for (let at = 0; at < bytes.length; at += size) {
-    text += ` ${show(size === 2 && at + 1 < bytes.length ? bytes[at] | (bytes[at + 1] << 8) : bytes[at])}`;
+    text += ` ${format.show(size === 2 && at + 1 < bytes.length ? bytes[at] | (bytes[at + 1] << 8) : bytes[at])}`;
   }
   return text;
 }
@@ -81,7 +89,8 @@ export const od = Object.freeze<Command>({
     for (let count = 1; count > 0;) {
       let filled = 0;
       while (filled < ROW && count > 0) {
-        filled += count = await tty.read(row.subarray(filled, Math.min(ROW, limit - offset)));
+        count = await tty.read(row.subarray(filled, Math.min(ROW, limit - offset)));
+        filled += count;
       }
       const rows = formats.map((format) => `${showRow(row.subarray(0, filled), format)}\n`);
       if (filled > 0) await print(address(offset) + rows.join(" ".repeat(address(offset).length)));

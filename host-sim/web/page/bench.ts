@@ -37,8 +37,11 @@ function offer(
   const blank = Object.assign(new Option("choose", ""), { hidden: true });
   menu.replaceChildren(blank, ...values.map((value) => new Option(String(value))));
   let byMouse = false;
-  menu.addEventListener("pointerdown", () => (byMouse = true));
-  menu.addEventListener("keydown", () => (byMouse = false));
+  for (const type of ["pointerdown", "keydown"]) {
+    menu.addEventListener(type, () => {
+      byMouse = type === "pointerdown";
+    });
+  }
   menu.onchange = () => {
     send(choose(menu.value));
     // Or the next keys would pick from the menu.
@@ -68,11 +71,14 @@ socket.onmessage = ({ data }: MessageEvent<string>) => {
     offer("preset", message.presets, (words) => ({ type: "stty", words }));
   }
 };
-socket.onclose = ({ reason }) =>
-  (byId("status").textContent = `Disconnected${reason ? `: ${reason}` : ""}`);
+socket.onclose = ({ reason }) => {
+  byId("status").textContent = `Disconnected${reason ? `: ${reason}` : ""}`;
+};
 
 // A preset is an action and not a state, so it must be possible to choose it again.
-select("preset").onblur = () => (select("preset").value = "");
+select("preset").onblur = () => {
+  select("preset").value = "";
+};
 buildBreakout(send);
 terminal.open(byId("terminal"));
 terminal.onData((text) => {

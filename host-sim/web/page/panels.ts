@@ -28,8 +28,11 @@ function buildFlags({ flags }: View, send: (message: FromPage) => void): void {
       button.onclick = () =>
         send({ type: "stty", words: button.ariaPressed === "true" ? `-${name}` : name });
       button.title = FLAG_HINTS[name] ?? "";
-      button.onfocus = button.onpointerenter = () =>
-        (byId("flag-hint").textContent = `${name}: ${button.title}`);
+      for (const type of ["focus", "pointerenter"]) {
+        button.addEventListener(type, () => {
+          byId("flag-hint").textContent = `${name}: ${button.title}`;
+        });
+      }
       return button;
     });
     const row = Object.assign(element("div", "row", ...buttons), {

@@ -3,6 +3,8 @@ import { Tty } from "../../../firmware/tty/tty.js";
 import * as Lines from "../../../hal/modem-lines.js";
 import { PORT_THROTTLE_LEVEL } from "../../../hal/serial-port.js";
 import { between, same, throws } from "../../support/checks.js";
+import { FLOW_KEY_CASES } from "./flow-key-cases.js";
+import { GATHERING_CASES } from "./gathering-cases.js";
 import { codes, NO_FLOW, pattern } from "./rig.js";
 
 const XON = 0x11;
@@ -80,6 +82,8 @@ async function openTty(setUp, stty, options) {
 }
 
 export const CONTRACT_CASES = {
+  ...GATHERING_CASES,
+  ...FLOW_KEY_CASES,
   ...Object.fromEntries([...formatCases, ...faultCases]),
 
   async "an overrun is counted, at the place where the bytes are missing"(setUp) {
@@ -107,7 +111,7 @@ export const CONTRACT_CASES = {
   },
 
   async "RTS drops while script is stalled for 600 ms, and nothing is lost"(setUp) {
-    const options = { flow: { rts: true }, obeys: "rts", reaction: 16, receiveBuffer: 512 };
+    const options = { flow: { rts: true }, obeys: "rts", reaction: 16 };
     const rig = setUp({ format: { baud: 921600 }, ...options });
     rig.clock.stall(600);
     rig.far.send(Uint8Array.from(pattern(3000)));

@@ -55,6 +55,13 @@ void xstty_hw_obey_cts(int port, bool obeyed) { call("obeyCts", true, port, obey
 void xstty_hw_mask_cts(int port, bool masked) { call("maskCts", true, port, masked); }
 uint32_t xstty_hw_inputs(int port) { return call("inputs", true, port, 0); }
 void xstty_hw_set_outputs(int port, uint32_t lines) { call("setOutputs", true, port, lines); }
+void xstty_hw_set_timer(int port, int us) { call("setTimer", true, port, us); }
+
+int64_t xstty_hw_now_us(void) {
+  xsSlot result = xsCall0(chip, xsID("nowUs"));
+  return xsToNumber(result);
+}
+
 void xstty_hw_call_courier(void) { call("callCourier", false, 0, 0); }
 
 bool xstty_hw_post(int port, void *machine) {
@@ -82,6 +89,7 @@ void xstty_model_attach(xsMachine *machine) {
 }
 
 void xstty_model_interrupt(xsMachine *the) { xstty_uart_interrupt(xsToInteger(xsArg(0))); }
+void xstty_model_timer(xsMachine *the) { xstty_uart_timer(xsToInteger(xsArg(0))); }
 void xstty_model_deliver(xsMachine *the) { xstty_uart_deliver(xsToInteger(xsArg(0)), the); }
 
 void xstty_model_line_interrupt(xsMachine *the) {

@@ -4,6 +4,7 @@ import { Registers } from "./registers.js";
 const attach = native("xstty_model_attach");
 const interrupt = native("xstty_model_interrupt");
 const lineInterrupt = native("xstty_model_line_interrupt");
+const timer = native("xstty_model_timer");
 const courier = native("xstty_model_courier");
 const deliver = native("xstty_model_deliver");
 
@@ -15,6 +16,7 @@ let current;
 /** What model-hooks.c calls. A hook that takes a port is that UART's own. */
 const hooks = {
   callCourier: () => current.callCourier(),
+  nowUs: () => current.clock.now() * 1000,
   post: (port) => current.post(port),
 };
 for (const name of Object.getOwnPropertyNames(Registers.prototype)) {
@@ -31,7 +33,11 @@ export class ModelledChip {
   constructor(clock, quirks) {
     this.clock = clock;
     this.uarts = Array.from({ length: PORTS }, (_, port) => {
-      const handlers = { uart: () => interrupt(port), line: (line) => lineInterrupt(port, line) };
+      const handlers = {
+        timer: () => timer(port),
+        uart: () => interrupt(port),
+        line: (line) => lineInterrupt(port, line),
+      };
       return new ModelledUart(clock, handlers, quirks);
     });
     // eslint-disable-next-line @typescript-eslint/no-this-alias

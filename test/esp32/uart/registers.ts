@@ -2,7 +2,15 @@ import { PIN_NAMES } from "../../../hal/pins.js";
 
 export const FIFO_SIZE = 128;
 /** The latched conditions, as in uart-hw.h. */
-export const HW = { parity: 1, framing: 2, break: 4, overflow: 8, txDone: 16 };
+export const HW = {
+  parity: 1,
+  framing: 2,
+  break: 4,
+  overflow: 8,
+  txDone: 16,
+  rxLevel: 32,
+  rxQuiet: 64,
+};
 
 const PARITIES = ["none", "even", "odd"];
 const GPIOS = 40;
@@ -26,6 +34,7 @@ export class Registers {
   }
 
   close() {
+    this.timer?.cancel();
     this.uart.switchOff();
   }
 
@@ -39,7 +48,9 @@ export class Registers {
   takeConditions() {
     const { uart } = this;
     uart.duringHandler?.();
-    const { conditions } = uart;
+    const isAtLevel = uart.rxFifo.length >= uart.rxThreshold;
+    const conditions =
+      uart.conditions | (isAtLevel ? HW.rxLevel : 0) | (uart.timedOut ? HW.rxQuiet : 0);
     uart.conditions = 0;
     uart.timedOut = false;
     return conditions;
@@ -84,6 +95,11 @@ export class Registers {
   maskCts(masked) {
     this.uart.ctsIsMasked = Boolean(masked);
     this.uart.update();
+  }
+
+  setTimer(us) {
+    this.timer?.cancel();
+    this.timer = this.uart.clock.hardwareAfter(us / 1000, this.uart.handlers.timer);
   }
 
   inputs() {

@@ -1,0 +1,128 @@
+import type { ByteRuns } from "../../hal/byte-runs.js";
+import type { Clock } from "../../hal/clock.js";
+import { sleep } from "../jobs/sleep.js";
+import { IXON, O_NONBLOCK, TCOFLUSH, TCOON } from "../termios/flags.js";
+import type { Termios } from "../termios/termios.js";
+import type { TtyFile } from "../tty/file.js";
+import type { Tty } from "../tty/tty.js";
+import { CHUNK, type Client } from "./client.js";
+import { History } from "./history.js";
+
+const EMPTY_READ_REST_MS = 10;
+/** Enough to empty the port and the queue, and few enough that a device that never stops is no obstacle. */
+const MOST_ROUNDS_TO_DRY = 16;
+
+export interface LineSetup {
+  readonly clock: Clock;
+  readonly runs: ByteRuns;
+  readonly modes: Readonly<Termios>;
+  readonly replayBytes: number;
+  /** DTR and RTS with no client, and when one has just connected. */
+  readonly idleLines: number;
+  readonly clientLines: number;
+}
+
+type Hearer = Pick<Client, "send" | "hasRoom" | "whenRoom">;
+
+export interface Audience {
+  /** The one that the line waits for. */
+  readonly present: Hearer | undefined;
+  readonly watchers: readonly Hearer[];
+}
+
+/** The serial line as the server holds it: open all the time, so that clients cause no edges. */
+export class ServedLine {
+  /** Bytes that the line has sent, and those of them that came while no client was there. */
+  heard = 0;
+  unclaimed = 0;
+  private readonly history: History | undefined;
+  /** Undefined while the line is lent out. */
+  file: TtyFile | undefined;
+  private isWanted = false;
+
+  constructor(
+    private readonly tty: Pick<Tty, "open" | "tcsetattr">,
+    private readonly setup: LineSetup,
+    private readonly audience: Audience,
+    private readonly onHangup: () => void,
+  ) {
+    if (setup.replayBytes > 0) this.history = new History(setup.replayBytes, setup.runs);
+  }
+
+  async open(): Promise<void> {
+    this.isWanted = true;
+    this.tty.tcsetattr(this.setup.modes);
+    const file = await this.tty.open(O_NONBLOCK);
+    if (!this.isWanted || this.file) return file.close();
+    file.flags = 0;
+    file.watch({ onHangup: this.onHangup });
+    this.file = file;
+    void this.forward(file);
+    await this.restore();
+  }
+
+  close(): void {
+    const { file } = this;
+    this.isWanted = false;
+    this.file = undefined;
+    void file?.close();
+  }
+
+  replay(): Uint8Array[] {
+    return this.history?.pieces() ?? [];
+  }
+
+  greet(): void {
+    this.file?.ioctl("TIOCMSET", this.setup.clientLines).catch(() => undefined);
+  }
+
+  /** Undoes whatever a client did. An XOFF is the device's doing, and still holds. */
+  async restore(): Promise<void> {
+    const { file, setup } = this;
+    if (!file?.isConnected) return;
+    this.tty.tcsetattr(setup.modes);
+    // Made together, so that a hangup cannot come between them.
+    await Promise.all([
+      file.tcflush(TCOFLUSH),
+      file.ioctl("TIOCCBRK"),
+      setup.modes.c_iflag & IXON ? undefined : file.tcflow(TCOON),
+      file.ioctl("TIOCMSET", setup.idleLines),
+    ]);
+  }
+
+  /** Resolves once whatever had piled up for a client has been read. */
+  async runDry(): Promise<void> {
+    for (let round = 0; round < MOST_ROUNDS_TO_DRY; round++) {
+      const before = this.heard;
+      // The terminal takes one turn to fetch more from the port.
+      await sleep(this.setup.clock, 0);
+      await sleep(this.setup.clock, 0);
+      if (this.heard === before) return;
+    }
+  }
+
+  /** Carries the line's bytes to the clients. Not reading is what holds the device back. */
+  private async forward(file: TtyFile): Promise<void> {
+    const { audience } = this;
+    const buffer = new Uint8Array(CHUNK);
+    try {
+      while (file.isConnected) {
+        if (audience.present?.hasRoom() === false) await audience.present.whenRoom();
+        const count = await file.read(buffer);
+        if (count > 0) this.share(buffer, count);
+        else if (file.isConnected) await sleep(this.setup.clock, EMPTY_READ_REST_MS);
+      }
+    } catch (error) {
+      if (file.isConnected) throw error;
+    }
+  }
+
+  private share(buffer: Uint8Array, count: number): void {
+    const { present, watchers } = this.audience;
+    this.heard += count;
+    this.history?.add(buffer, count);
+    if (present) present.send(buffer, count);
+    else if (watchers.length === 0) this.unclaimed += count;
+    for (let index = 0; index < watchers.length; index++) watchers[index].send(buffer, count);
+  }
+}

@@ -1,0 +1,125 @@
+import type { Client } from "./client.js";
+
+/** A client that has just come, or just sent, may have more on its way. */
+export const SETTLE_MS = 200;
+/** A device that never pauses is not answering. Its output stays a departed client's for this long. */
+const LONGEST_UNHEARD_ANSWER_MS = 2000;
+
+export interface TurnLimits {
+  /** How long a client may take no data, or the line no output, before it counts as stuck. */
+  readonly timeoutMs: number;
+  /** How long the device must be quiet before its answer counts as complete. */
+  readonly lingerMs: number;
+  /** Zero for no limit. */
+  readonly idleMs: number;
+}
+
+/** Where the line has got to. */
+export interface LineProgress {
+  readonly heard: number;
+  readonly written: number;
+  readonly unsent: number;
+}
+
+/** The latest time at which a count can have changed, or a condition can have held. */
+class Gauge {
+  private held = false;
+
+  constructor(
+    private value: number,
+    public changedAt: number,
+  ) {}
+
+  note(value: number, now: number, holds = false): void {
+    if (value !== this.value || holds || this.held) this.changedAt = now;
+    this.value = value;
+    this.held = holds;
+  }
+}
+
+/** One client's turn on the line. It is shown the counts now and then, so that the data path need not keep time. */
+export class Turn {
+  private now: number;
+  private unsent = 0;
+  private endedAt: number | undefined;
+  private readonly startedAt: number;
+  /** The client's data is going out, or the device's is coming in. */
+  private readonly speaking: Gauge;
+  private readonly answering: Gauge;
+  private readonly arriving: Gauge;
+  /** These two change as bytes move, and whenever none are waiting. */
+  private readonly lineMoving: Gauge;
+  private readonly clientMoving: Gauge;
+
+  constructor(
+    readonly client: Client,
+    private readonly limits: TurnLimits,
+    line: LineProgress,
+    now: number,
+  ) {
+    this.now = now;
+    this.startedAt = now;
+    this.speaking = new Gauge(line.written, -Infinity);
+    this.answering = new Gauge(line.heard, -Infinity);
+    this.arriving = new Gauge(0, now);
+    this.lineMoving = new Gauge(line.written, now);
+    this.clientMoving = new Gauge(0, now);
+    this.note(line, now);
+  }
+
+  note({ heard, written, unsent }: LineProgress, now: number): void {
+    const { connection, hasFinishedSending } = this.client;
+    const isOwed = connection.pending > 0;
+    this.speaking.note(written, now, unsent > 0);
+    this.answering.note(heard, now, isOwed);
+    this.arriving.note(connection.received, now);
+    this.lineMoving.note(written - unsent, now, unsent === 0);
+    this.clientMoving.note(connection.sent, now, !isOwed || connection.isSuspended);
+    this.now = now;
+    this.unsent = unsent;
+    if (hasFinishedSending) this.endedAt ??= now;
+  }
+
+  get isDrained(): boolean {
+    return this.unsent === 0;
+  }
+
+  /** For how long the line has held output back. */
+  get heldMs(): number {
+    return this.now - this.lineMoving.changedAt;
+  }
+
+  get hasStoppedReading(): boolean {
+    return this.now - this.clientMoving.changedAt >= this.limits.timeoutMs;
+  }
+
+  /** All its data has gone out, and it is still there. */
+  get isStaying(): boolean {
+    const { state, connection } = this.client;
+    const settled = this.now - Math.max(this.startedAt, this.speaking.changedAt) >= SETTLE_MS;
+    return state === "serving" && connection.isStarved && this.isDrained && settled;
+  }
+
+  get isIdle(): boolean {
+    const { idleMs } = this.limits;
+    return idleMs > 0 && this.now - Math.max(this.quietSince, this.arriving.changedAt) >= idleMs;
+  }
+
+  /** It has finished, its data has gone out, and the device's answer is complete or not worth waiting for. */
+  isOver(hasRival: boolean): boolean {
+    const { now, endedAt, quietSince } = this;
+    const { lingerMs, timeoutMs } = this.limits;
+    const { life, pending } = this.client.connection;
+    if (endedAt === undefined || !this.isDrained) return false;
+    if (life === "open" && !hasRival)
+      return pending === 0 && now - Math.max(quietSince, endedAt) >= lingerMs;
+    const longestMs = Math.max(lingerMs, life === "open" ? timeoutMs : LONGEST_UNHEARD_ANSWER_MS);
+    return (
+      (pending === 0 && now - quietSince >= lingerMs) || now - this.speaking.changedAt >= longestMs
+    );
+  }
+
+  private get quietSince(): number {
+    return Math.max(this.speaking.changedAt, this.answering.changedAt);
+  }
+}
