@@ -8,5 +8,5 @@ export const LONGEST_GATHER_MS = 19.9;
 
 /** This many bytes have come. */
 export function gatherLevel(receiveBuffer: number): number {
-  return Math.min(480, receiveBuffer / 4);
+  return Math.min(704, receiveBuffer / 4);
 }

@@ -91,14 +91,15 @@ export class Adapter implements SettingsHost, LineLender {
 
   constructor(
     readonly board: Board,
-    { loadCommands, overrides = {} }: AdapterOptions = {},
+    { loadCommands, overrides }: AdapterOptions = {},
   ) {
     const { clock, runs } = board;
     this.boot = new Boot(board.restarts, clock);
     const { isSafeMode } = this.boot;
     this.saved = new SavedSettings(board.store, board);
     // Even in safe mode these are what was saved, so that one can be put right and the rest kept.
-    this.settings = changeSettings(this.saved.load(), overrides, board);
+    const loaded = this.saved.load();
+    this.settings = overrides ? changeSettings(loaded, overrides, board) : loaded;
     const settings = isSafeMode ? DEFAULT_SETTINGS : this.settings;
     const commands = isSafeMode ? [] : (loadCommands?.() ?? []);
     if (isSafeMode) {

@@ -25,6 +25,9 @@ export function byteAsText(byte: number): string {
 }
 
 export function encodeText(text: string): Uint8Array {
+  // XS has an encoder that is a hundred times faster, and that agrees with this one on ASCII.
+  const quick = (ArrayBuffer as { fromString?(text: string): ArrayBuffer }).fromString?.(text);
+  if (quick?.byteLength === text.length) return new Uint8Array(quick);
   let size = 0;
   for (const character of text) size += encodedLength(character.codePointAt(0) ?? 0);
   const bytes = new Uint8Array(size);

@@ -1,4 +1,4 @@
-// What the `bench` command and `npm run bench` both measure.
+// What the `bench` command times on a board.
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import { TIOCM_CD } from "../../hal/modem-lines.js";
@@ -7,20 +7,17 @@ import { deepFreeze } from "../base/frozen.js";
 import type { TtyFile } from "../tty/file.js";
 import { Tty, type TtyOptions } from "../tty/tty.js";
 
-const BURST = 256;
+const BURST = 704;
 /** 80 columns and the line end. */
 const LINE = 81;
 
 /** A port that does next to nothing: it receives what it is given, and sends into nothing. */
-export class IdlePort implements SerialPort {
-  /** Set this to collect what is sent. */
-  collector: ((source: Uint8Array, start: number, end: number) => void) | undefined;
+class IdlePort implements SerialPort {
   private arriving: Uint8Array | undefined;
   private listener!: SerialListener;
 
   constructor(private readonly runs: ByteRuns) {}
 
-  /** At most 256 bytes. */
   receive(burst: Uint8Array): void {
     this.arriving = burst;
     this.listener.onReadable(burst.length);
@@ -32,8 +29,7 @@ export class IdlePort implements SerialPort {
     return arriving ? this.runs.copy(arriving, 0, arriving.length, target, 0) : 0;
   }
 
-  write(source: Uint8Array, start: number, end: number): number {
-    this.collector?.(source, start, end);
+  write(_source: Uint8Array, start: number, end: number): number {
     return end - start;
   }
 
@@ -67,31 +63,28 @@ export interface Workload {
   readonly stty: string;
   /** One burst of traffic. */
   burst(): Uint8Array;
-  /** Moves the burst through `rounds` times, showing `onRead` each read. */
-  run(rig: Rig, burst: Uint8Array, rounds: number, onRead?: (count: number) => void): Promise<void>;
+  /** Moves the burst through `rounds` times. */
+  run(rig: Rig, burst: Uint8Array, rounds: number): Promise<void>;
 }
 
 function rows(lineEnd: number): Uint8Array {
-  return new Uint8Array(3 * LINE).map((_, at) =>
+  return new Uint8Array(8 * LINE).map((_, at) =>
     at % LINE === LINE - 1 ? lineEnd : 0x20 + ((at * 7) % 95),
   );
 }
 
-/** A read is waiting when each burst arrives. It then takes any more lines without waiting. */
-function receiveAndRead(givenReadsPerBurst: number): Workload["run"] {
-  const readsPerBurst = givenReadsPerBurst;
-  return async ({ port, file, buffer }, burst, rounds, onRead) => {
-    for (let round = 0; round < rounds; round++) {
-      const reading = file.read(buffer);
-      port.receive(burst);
-      const count = await reading;
-      onRead?.(count);
-      for (let left = readsPerBurst; left > 1; left--) {
-        const more = file.readNow(buffer) ?? 0;
-        onRead?.(more);
-      }
-    }
-  };
+/** A read is waiting when each burst arrives, and more follow until all of it has been read. */
+async function receiveAndRead(
+  { port, file, buffer }: Rig,
+  burst: Uint8Array,
+  rounds: number,
+): Promise<void> {
+  for (let round = 0; round < rounds; round++) {
+    const reading = file.read(buffer);
+    port.receive(burst);
+    let count = await reading;
+    while (count < burst.length) count += await file.read(buffer);
+  }
 }
 
 export const WORKLOADS = deepFreeze({
@@ -99,7 +92,7 @@ export const WORKLOADS = deepFreeze({
     summary: "raw bytes received and read",
     stty: "raw",
     burst: () => new Uint8Array(BURST).map((_, at) => at * 167),
-    run: receiveAndRead(1),
+    run: receiveAndRead,
   },
   output: {
     summary: "80-column text written with ONLCR",
@@ -113,7 +106,7 @@ export const WORKLOADS = deepFreeze({
     summary: "80-column lines received, echoed and read",
     stty: "",
     burst: () => rows(0x0d),
-    run: receiveAndRead(3),
+    run: receiveAndRead,
   },
 } satisfies Record<string, Workload>);
 

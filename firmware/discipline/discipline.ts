@@ -63,7 +63,7 @@ export class Discipline {
     const queue = new InputQueue(sizes.maxInput + FLOW_CONTROL_RESERVE, sizes.maxCanon, runs);
     const room = new OutputQueue(sizes.outputQueue, runs);
     const flow = new Flow(dialect.input);
-    const table = new InputTable(dialect);
+    const table = new InputTable(dialect, runs);
     const output = new Output(room, runs, dialect);
     const glyphs = new Glyphs(output, dialect);
     const ruler = new Ruler(queue, glyphs);
@@ -95,7 +95,7 @@ export class Discipline {
     for (const stage of [output, this.glyphs, this.echo, this.input, this.buffer, this.editor]) {
       stage.configure(termios);
     }
-    this.table.compile(termios, output.stops, flow.inputRestarts());
+    this.table.compile(termios, output.lengths, flow.inputRestarts());
   }
 
   /** FLUSHO and PENDIN as they stand: the two local flags that the discipline itself changes. */

@@ -21,8 +21,10 @@ const SLASH = 0x2f;
 const EOF_MARK = LINE_END | HIDDEN;
 
 export interface EchoParts {
-  readonly line: Readonly<Pick<InputQueue, "size" | "readable" | "byteAt" | "markAt">>;
-  readonly room: Readonly<Pick<OutputQueue, "size" | "echoLimit" | "capacity">>;
+  readonly line: Readonly<
+    Pick<InputQueue, "bytes" | "head" | "size" | "readable" | "byteAt" | "markAt">
+  >;
+  readonly room: Readonly<Pick<OutputQueue, "size" | "echoLimit">>;
   readonly output: Readonly<Output>;
   readonly flow: { readonly discarding: boolean };
   readonly glyphs: Glyphs;
@@ -57,17 +59,20 @@ export class Echo {
 
   /** Call, with ECHO set, before the echo of a character that has joined the line. */
   prepare(lineWasEmpty: boolean): void {
-    this.endHardcopyErase();
+    if (this.inHardcopyErase) this.endHardcopyErase();
     if (lineWasEmpty && !this.tracksFouling) this.parts.ruler.restart(0, this.parts.output.column);
   }
 
-  /** Echoes bytes that have just been queued, and that show as themselves. */
-  run(source: Uint8Array, start: number, end: number): void {
-    const { line, room, output, flow } = this.parts;
-    this.prepare(line.size - line.readable === end - start);
+  /** Echoes the last bytes in the queue, which have come as a run. */
+  run(count: number, lineWasEmpty: boolean): void {
+    const { line, room, output, flow, ruler } = this.parts;
+    this.prepare(lineWasEmpty);
     if (flow.discarding) return;
-    let at = start;
-    while (at < end && this.makeRoom(end - at)) at += output.putRun(source, at, end, room.capacity);
+    const end = line.head + line.size;
+    let at = end - count;
+    while (at < end && this.makeRoom(end - at))
+      at += output.putRun(line.bytes, at, end, room.echoLimit);
+    if (output.takeNewRow() !== SAME_ROW) ruler.restart(0, 0);
   }
 
   character(byte: number, quoted = false): void {

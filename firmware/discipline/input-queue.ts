@@ -15,6 +15,13 @@ export const AFTER_RETURN = 0x20;
 
 const LONGEST_CHARACTER = 3;
 
+/** For each received byte: whether it ends a run, what it is queued as, and its mark. */
+export interface RunTables {
+  readonly stops: Uint8Array;
+  readonly map: Uint8Array;
+  readonly marks: Uint8Array;
+}
+
 /**
  * Received bytes, with a mark for each. The first `readable` may be read, and the rest are the line
  * being typed. Offsets count from the next byte to be read. It knows no termios.
@@ -32,11 +39,12 @@ export class InputQueue {
   limit = 0;
   /** The mark that ended the last `take`, or zero. */
   boundary = 0;
-  /** Bytes that `take` has returned, and the most that have been queued. */
+  /** Bytes that `take` has returned. */
   taken = 0;
-  peak = 0;
-  private head = 0;
-  private readonly bytes: Uint8Array;
+  /** The queue is the `size` bytes from here. */
+  head = 0;
+  private pastPeak = 0;
+  readonly bytes: Uint8Array;
   private readonly marks: Uint8Array;
   private readonly anyMark = new Uint8Array(256).fill(1, 1);
 
@@ -47,6 +55,11 @@ export class InputQueue {
   ) {
     this.bytes = new Uint8Array(capacity);
     this.marks = new Uint8Array(capacity);
+  }
+
+  /** The most that has been queued. */
+  get peak(): number {
+    return Math.max(this.pastPeak, this.size);
   }
 
   /** How many more bytes fit, short of a line's delimiter, for which room is always kept. */
@@ -66,20 +79,36 @@ export class InputQueue {
     return this.readable > 0 && this.size + LONGEST_CHARACTER > this.limit;
   }
 
-  /** Appends ordinary bytes until a stop, or until there is no room. Returns how many. */
-  append(source: Uint8Array, start: number, end: number, stops: Uint8Array): number {
+  /** Appends bytes through the tables until a stop, or until there is no room. Returns how many. */
+  append(source: Uint8Array, start: number, end: number, tables: RunTables): number {
+    const { runs, size, canonical } = this;
     const room = this.room();
     if (room <= 0) return 0;
     const most = end - start < room ? end - start : room;
-    const count = this.runs.copy(
+    const tail = this.tailFor(most);
+    const count = runs.copy(
       source,
       start,
       start + most,
       this.bytes,
-      this.tailFor(most),
-      stops,
+      tail,
+      tables.stops,
+      tables.map,
     );
-    this.grow(count, false);
+    const unfinished = canonical ? runs.scanBack(source, start, start + count, tables.marks) : 0;
+    this.size = size + count;
+    if (unfinished === count) return count;
+    this.readable = size + count - unfinished;
+    if (canonical)
+      runs.copy(
+        source,
+        start,
+        start + count - unfinished,
+        this.marks,
+        tail,
+        undefined,
+        tables.marks,
+      );
     return count;
   }
 
@@ -88,18 +117,19 @@ export class InputQueue {
     const tail = this.tailFor(1);
     this.bytes[tail] = byte;
     this.marks[tail] = mark;
-    this.grow(1, (mark & LINE_END) !== 0);
+    this.size++;
+    if (mark & LINE_END || !this.canonical) this.readable = this.size;
   }
 
   /** Moves readable bytes to `target`, up to and with the first marked one. Returns how many. */
   take(target: Uint8Array, start: number, end: number): number {
-    const { head, marks, runs } = this;
-    const most = end - start < this.readable ? end - start : this.readable;
+    const { head, marks, runs, readable } = this;
+    const most = end - start < readable ? end - start : readable;
     const plain = runs.scan(marks, head, head + most, this.anyMark);
     const used = plain < most ? plain + 1 : most;
     const mark = plain < most ? marks[head + plain] : 0;
-    const count = mark & HIDDEN ? plain : used;
-    runs.copy(this.bytes, head, head + count, target, start);
+    const count = runs.copy(this.bytes, head, head + (mark & HIDDEN ? plain : used), target, start);
+    if (mark !== 0) marks[head + plain] = 0;
     this.boundary = mark;
     this.taken += count;
     this.advance(used);
@@ -108,7 +138,9 @@ export class InputQueue {
 
   /** A read that has filled its buffer still swallows an EOF, or the next would return zero. */
   skipEndOfFile(): void {
-    if (this.readable > 0 && (this.markAt(0) & (HIDDEN | SUSPEND)) === HIDDEN) this.advance(1);
+    if (this.readable === 0 || (this.markAt(0) & (HIDDEN | SUSPEND)) !== HIDDEN) return;
+    this.setMark(0, 0);
+    this.advance(1);
   }
 
   setLimit(limit: number): void {
@@ -155,6 +187,7 @@ export class InputQueue {
 
   /** Keeps the first `size` bytes. */
   truncate(size: number): void {
+    this.pastPeak = this.peak;
     this.marks.fill(0, this.head + size, this.head + this.size);
     this.size = size;
   }
@@ -174,23 +207,16 @@ export class InputQueue {
     if (head + size + count <= this.capacity) return head + size;
     this.runs.copy(this.bytes, head, head + size, this.bytes, 0);
     this.runs.copy(this.marks, head, head + size, this.marks, 0);
-    this.marks.fill(0, size, head + size);
+    this.marks.fill(0, Math.max(size, head), head + size);
     this.head = 0;
     return size;
   }
 
-  private grow(count: number, endsLine: boolean): void {
-    const size = this.size + count;
-    this.size = size;
-    if (endsLine || !this.canonical) this.readable = size;
-    if (size > this.peak) this.peak = size;
-  }
-
-  /** Of the bytes passed over, only the last may have a mark. */
   private advance(count: number): void {
-    this.marks[this.head + count - 1] = 0;
+    const { head, size } = this;
+    if (size > this.pastPeak) this.pastPeak = size;
     this.readable -= count;
-    this.size -= count;
-    this.head = this.size === 0 ? 0 : this.head + count;
+    this.size = size - count;
+    this.head = size === count ? 0 : head + count;
   }
 }

@@ -6,12 +6,14 @@ import {
   KEY_STARTS_IF_QUOTED,
   KEY_STOPS,
 } from "../../hal/flow-keys.js";
+import type { ByteRuns } from "../../hal/byte-runs.js";
 import { FRAMING_ERROR, PARITY_ERROR } from "../../hal/serial-port.js";
-import { BACKSLASH, CASE_DISTANCE, CR, isControl, isUpper, NL } from "../base/ascii.js";
+import { BACKSLASH, CASE_DISTANCE, CR, DEL, isUpper, NL, NUL, SPACE } from "../base/ascii.js";
 import type { Dialect } from "../termios/dialect.js";
 import {
   _POSIX_VDISABLE,
   ECHO,
+  ECHONL,
   ICANON,
   ICRNL,
   IEXTEN,
@@ -43,6 +45,7 @@ import {
 } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import { escapesCaseOnInput } from "./case-escapes.js";
+import { LINE_END } from "./input-queue.js";
 
 // What a received byte does.
 export const DATA = 0;
@@ -92,19 +95,26 @@ function flowKeyFor(action: number, anyRestarts: boolean): number {
 export class InputTable {
   /** Indexed by a byte after `fold`. */
   readonly actions = new Uint8Array(256);
-  /** Bytes, as received, that cannot travel in a run. */
+  /** Bytes, as received, that cannot travel in a run; what the others become; and their marks. */
   readonly stops = new Uint8Array(256);
+  readonly map = new Uint8Array(256).map((_, byte) => byte);
+  readonly marks = new Uint8Array(256);
+  /** Every byte is queued as it is, and nothing else happens. */
+  isTransparent = false;
   /** The same bytes, as hal/flow-keys.ts has them. */
   readonly flowKeys = new Uint8Array(256);
   private iflag = 0;
   private lowersCase = false;
 
-  constructor(private readonly dialect: Dialect) {}
+  constructor(
+    private readonly dialect: Dialect,
+    private readonly runs: ByteRuns,
+  ) {}
 
-  /** `outputStops` are the bytes that output processing would change if they were echoed. */
-  compile(termios: Readonly<Termios>, outputStops: Uint8Array, anyRestarts: boolean): void {
+  /** `echoLengths` are Output's: they say which bytes can be echoed in a run. */
+  compile(termios: Readonly<Termios>, echoLengths: Uint8Array, anyRestarts: boolean): void {
     const { c_iflag, c_lflag } = termios;
-    const { actions, stops, flowKeys } = this;
+    const { actions } = this;
     const mayLower = c_lflag & IEXTEN || !this.dialect.input.caseMappingNeedsIexten;
     this.iflag = c_iflag;
     this.lowersCase = Boolean(c_iflag & IUCLC && mayLower);
@@ -115,18 +125,8 @@ export class InputTable {
     this.assignLineMapping();
     this.assignControls(termios);
 
-    const everyKey =
-      (anyRestarts ? KEY_STARTS_IF_QUOTED : 0) |
-      (this.checks(PARITY_ERROR) ? 0 : KEY_DESPITE_PARITY) |
-      (this.checks(FRAMING_ERROR) ? 0 : KEY_DESPITE_FRAMING);
-    for (let byte = 0; byte < 256; byte++) {
-      const folded = this.fold(byte);
-      flowKeys[byte] = everyKey | flowKeyFor(actions[folded], anyRestarts);
-      const changes = this.mapLineEnd(folded) !== byte;
-      const doubles = byte === 0xff && c_iflag & PARMRK;
-      const showsChanged = c_lflag & ECHO && (isControl(byte) || outputStops[byte]);
-      stops[byte] = actions[byte] !== DATA || changes || doubles || showsChanged ? 1 : 0;
-    }
+    this.compileRuns(termios, echoLengths);
+    this.compileFlowKeys(anyRestarts);
   }
 
   /** Whether a byte with this kind of damage is told apart. If not, it is a byte like any other. */
@@ -146,6 +146,52 @@ export class InputTable {
   mapLineEnd(byte: number): number {
     if (byte === CR) return this.iflag & ICRNL ? NL : byte;
     return byte === NL && this.iflag & INLCR ? CR : byte;
+  }
+
+  private compileRuns({ c_iflag, c_lflag }: Readonly<Termios>, echoLengths: Uint8Array): void {
+    const { actions, stops, map, marks, runs } = this;
+    const echoes = (c_lflag & ECHO) !== 0;
+    stops.set(actions);
+    if (c_iflag & PARMRK) stops[0xff] = 1;
+    if (this.folds)
+      for (let byte = 0; byte < 256; byte++) stops[byte] ||= Number(this.fold(byte) !== byte);
+    if (echoes) {
+      stops.fill(1, NUL, SPACE).fill(1, DEL, DEL + 1);
+      for (
+        let byte = echoLengths.indexOf(0, SPACE);
+        byte >= 0;
+        byte = echoLengths.indexOf(0, byte + 1)
+      )
+        stops[byte] = 1;
+    }
+
+    // One byte may end lines within a run. The LF of a CR LF needs a mark of its own, so CR comes first.
+    const end = [CR, NL].find((byte) => actions[byte] === NEWLINE);
+    const echoesInRun = echoes ? echoLengths[NL] === 2 : !(c_lflag & ECHONL);
+    for (const byte of [CR, NL]) {
+      map[byte] = this.mapLineEnd(byte);
+      marks[byte] = byte === end && echoesInRun ? LINE_END : 0;
+      if (marks[byte]) stops[byte] = 0;
+    }
+    const changes = map[CR] !== CR || map[NL] !== NL || c_lflag & ICANON;
+    this.isTransparent = !changes && runs.count(map, 0, 256, stops) === 0;
+  }
+
+  private compileFlowKeys(anyRestarts: boolean): void {
+    const { actions, flowKeys } = this;
+    const everyKey =
+      (anyRestarts ? KEY_STARTS_IF_QUOTED : 0) |
+      (this.checks(PARITY_ERROR) ? 0 : KEY_DESPITE_PARITY) |
+      (this.checks(FRAMING_ERROR) ? 0 : KEY_DESPITE_FRAMING);
+    const forAction = new Uint8Array(256);
+    for (let action = DATA; action <= ESCAPE; action++)
+      forAction[action] = everyKey | flowKeyFor(action, anyRestarts);
+    const asReceived = this.folds ? actions.map((_, byte) => actions[this.fold(byte)]) : actions;
+    this.runs.copy(asReceived, 0, 256, flowKeys, 0, undefined, forAction);
+  }
+
+  private get folds(): boolean {
+    return this.lowersCase || (this.iflag & ISTRIP) !== 0;
   }
 
   private assign(character: number, action: number): void {

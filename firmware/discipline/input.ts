@@ -56,10 +56,12 @@ const STATUS_STEPS = 32;
 
 export interface InputParts {
   readonly table: Readonly<InputTable>;
-  readonly queue: Readonly<Pick<InputQueue, "size" | "readable" | "append" | "isCrowded">>;
+  readonly queue: Readonly<
+    Pick<InputQueue, "size" | "readable" | "canonical" | "append" | "isCrowded">
+  >;
   readonly flow: Readonly<Flow>;
   readonly echo: Readonly<Echo>;
-  readonly buffer: Pick<LineBuffer, "store" | "storeDamaged" | "flush">;
+  readonly buffer: Pick<LineBuffer, "store" | "storeDamaged" | "noteLineEnd" | "flush">;
   readonly editor: Editor;
   readonly signal: (signal: KeySignal) => void;
   readonly flushOutput: () => void;
@@ -86,6 +88,17 @@ export class Input {
     return this.expecting === LITERAL;
   }
 
+  /** As things stand, every byte would be queued as it is, and nothing else would happen. */
+  isTransparent(): boolean {
+    const { table, flow } = this.parts;
+    return (
+      table.isTransparent &&
+      this.expecting === NOTHING &&
+      !this.retypePending &&
+      !flow.awaitsInput()
+    );
+  }
+
   configure(termios: Readonly<Termios>): void {
     const before = this.termios as Readonly<Termios> | undefined;
     if (((before?.c_lflag ?? 0) ^ termios.c_lflag) & ICANON) this.forgetLine();
@@ -101,7 +114,7 @@ export class Input {
   receive(source: Uint8Array, start: number, end: number, mayWait: boolean): number {
     const { pace } = this;
     let at = start;
-    if (at < end) this.retypeIfPending();
+    if (at < end && this.retypePending) this.retypeIfPending();
     while (pace.catchUp() && at < end) {
       at += this.receiveRun(source, at, end);
       if (at === end || (mayWait && this.parts.queue.isCrowded())) break;
@@ -145,13 +158,20 @@ export class Input {
     this.parts.echo.forgetHardcopyErase();
   }
 
-  /** Queues and echoes the ordinary bytes that come next. Returns how many. */
+  /** Queues and echoes the ordinary bytes that come next, with the line ends among them. Returns how many. */
   private receiveRun(source: Uint8Array, start: number, end: number): number {
     const { table, queue, flow, echo } = this.parts;
-    if (table.stops[source[start]] !== 0 || this.expecting !== NOTHING || flow.awaitsInput())
-      return 0;
-    const count = queue.append(source, start, end, table.stops);
-    if (count > 0 && echo.isOn) echo.run(source, start, start + count);
+    const first = source[start];
+    // What the last character has left to do is for the first of these to finish.
+    if (table.stops[first] !== 0 || table.marks[first] !== 0) return 0;
+    if (this.expecting !== NOTHING || flow.awaitsInput()) return 0;
+    const { size, readable } = queue;
+    const count = queue.append(source, start, end, table);
+    if (queue.canonical && queue.readable > readable) {
+      this.endedByReturn = table.marks[CR] !== 0;
+      this.parts.buffer.noteLineEnd();
+    }
+    if (count > 0 && echo.isOn) echo.run(count, size === readable);
     return count;
   }
 

@@ -58,8 +58,12 @@ export class LineBuffer {
     }
     if (doubled) queue.push(MARK, PREFIX | QUOTED);
     queue.push(byte, doubled ? mark | QUOTED : mark);
-    if (mark & LINE_END) this.parts.ruler.restart(0);
+    if (mark & LINE_END) this.noteLineEnd();
     return true;
+  }
+
+  noteLineEnd(): void {
+    this.parts.ruler.restart(0);
   }
 
   /** Queues a damaged byte or a break: marked, all or nothing, or as NUL. */

@@ -1,4 +1,5 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
+import { CR } from "../base/ascii.js";
 
 /** No character becomes more than this many bytes, or two pauses. */
 const LONGEST_EXPANSION = 48;
@@ -56,12 +57,17 @@ export class OutputQueue {
     return Math.max(this.pastPeak, this.size);
   }
 
-  /** Appends bytes until a stop, or until the size is `limit`. Returns how many. */
-  append(source: Uint8Array, start: number, end: number, stops: Uint8Array, limit: number): number {
-    const { size } = this;
-    const last = end - start < limit - size ? end : start + limit - size;
-    const count = this.runs.copy(source, start, last, this.bytes, size, stops);
-    this.size = size + count;
+  /** Appends bytes as `ByteRuns.expand` does, with CR as the prefix. Returns how many it took. */
+  append(
+    source: Uint8Array,
+    start: number,
+    end: number,
+    lengths: Uint8Array,
+    limit: number,
+  ): number {
+    const { size, runs } = this;
+    const count = runs.expand(source, start, end, this.bytes, size, limit, lengths, CR);
+    this.size = size + runs.count(source, start, start + count, lengths);
     return count;
   }
 
@@ -89,7 +95,8 @@ export class OutputQueue {
   sendTo(sink: Sink): boolean {
     const { size, nextPause } = this;
     const ready = size < nextPause ? size : nextPause;
-    if (ready > 0) this.consume(sink.write(this.bytes, 0, ready));
+    const count = ready > 0 ? sink.write(this.bytes, 0, ready) : 0;
+    if (count > 0) this.consume(count);
     return this.nextPause === 0;
   }
 

@@ -55,9 +55,10 @@ export function tabWidth(column: number): number {
 /** Output processing: what c_oflag does to each byte, and where that leaves the cursor. */
 export class Output {
   column = 0;
-  /** Bytes that cannot travel in a run. */
-  readonly stops = new Uint8Array(256);
-  /** The columns that each of the others takes. */
+  /** How many bytes each becomes in a run: two for a NL that gets a CR, and none if it cannot be in one. */
+  readonly lengths = new Uint8Array(256);
+  /** Which of those return to the margin, and the columns that each of the others takes. */
+  private readonly returns = new Uint8Array(256);
   private readonly widths = new Uint8Array(256);
   private oflag = 0;
   /** The column at which a CR or NL has started a new row, until `takeNewRow`. */
@@ -71,23 +72,29 @@ export class Output {
   ) {}
 
   configure({ c_iflag, c_oflag, c_lflag }: Readonly<Termios>): void {
-    const { stops, widths, dialect } = this;
+    const { lengths, returns, widths, dialect } = this;
     const { countsEveryByte } = dialect.output;
     const processes = (c_oflag & OPOST) !== 0;
     this.oflag = c_oflag;
     this.escapesCase = processes && escapesCaseOnOutput(c_lflag, dialect);
-    stops.fill(0);
+    lengths.fill(1);
+    returns.fill(0);
     widths.fill(processes || countsEveryByte ? 1 : 0);
     if (!processes) return;
 
     // Other control characters, ESC above all, only take no room.
-    for (const byte of INTERPRETED) stops[byte] = 1;
+    for (const byte of INTERPRETED) lengths[byte] = 0;
+    if (!(c_oflag & (ONOCR | (ANY_DELAY & ~TABDLY)))) {
+      if (c_oflag & ONLCR) lengths[NL] = 2;
+      if (!(c_oflag & OCRNL)) lengths[CR] = 1;
+      for (const byte of [NL, CR]) returns[byte] = lengths[byte];
+    }
     widths.fill(0, NUL, SPACE);
     widths[DEL] = 0;
     if (c_iflag & IUTF8 && !countsEveryByte) widths.fill(0, 0x80, 0xc0);
     if (!this.escapesCase && !(c_oflag & (OLCUC | OTILDE))) return;
     for (let byte = SPACE; byte < 256; byte++) {
-      if (this.isEscaped(byte) || this.mapped(byte) !== byte) stops[byte] = 1;
+      if (this.isEscaped(byte) || this.mapped(byte) !== byte) lengths[byte] = 0;
     }
   }
 
@@ -97,23 +104,26 @@ export class Output {
     let at = start;
     while (at < end && queue.size < queue.writerLimit) {
       at += this.putRun(source, at, end, queue.writerLimit);
-      if (at === end) break;
+      if (at === end || queue.size >= queue.writerLimit) break;
       this.put(source[at]);
       at++;
     }
     return at;
   }
 
-  /** Queues bytes that need no processing, until the queue's size is `limit`. Returns how many. */
+  /** Queues bytes that can travel in a run, until the queue's size is `limit`. Returns how many. */
   putRun(source: Uint8Array, start: number, end: number, limit: number): number {
-    const count = this.queue.append(source, start, end, this.stops, limit);
-    this.column += this.runs.count(source, start, start + count, this.widths);
+    const { runs } = this;
+    const count = this.queue.append(source, start, end, this.lengths, limit);
+    const onLastRow = runs.scanBack(source, start, start + count, this.returns);
+    if (onLastRow < count) this.startRow();
+    this.column += runs.count(source, start + count - onLastRow, start + count, this.widths);
     return count;
   }
 
   /** Processes one byte. Here and below, the caller has checked that there is room. */
   put(byte: number): void {
-    if (this.stops[byte] === 0) this.putUnchanged(byte);
+    if (this.lengths[byte] !== 0 && this.returns[byte] === 0) this.putUnchanged(byte);
     else if (byte === NL) this.putNewline();
     else if (byte === CR) this.putReturn();
     else if (byte === TAB) this.putTab();
@@ -198,6 +208,10 @@ export class Output {
       this.queue.push(CR);
       this.delay(CRDLY, column);
     }
+    this.startRow();
+  }
+
+  private startRow(): void {
     this.column = 0;
     this.rowColumn = 0;
   }

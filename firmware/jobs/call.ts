@@ -61,10 +61,10 @@ export class WaitQueue {
  * One attempt. This is where a process feels its signals: while it is stopped no attempt is made, a
  * signal that it has caught `since` then interrupts the call, and its end fails the call.
  */
-export function attemptAs<T>(
+function attemptAs<T>(
   caller: Caller | undefined,
   operation: Operation<T>,
-  since = caller?.interruptions,
+  since: number | undefined,
 ): Outcome<T> {
   if (caller === undefined) return operation.attempt();
   if (caller.state === "stopped") return BLOCKED;
@@ -77,6 +77,13 @@ export function attemptAs<T>(
   const result = operation.resultSoFar?.();
   if (result === undefined) throw new SystemError("EINTR", "interrupted by a signal");
   return result;
+}
+
+/** One attempt, with no promise and no waiting. */
+export function attemptNow<T>(caller: Caller | undefined, operation: Operation<T>): Outcome<T> {
+  return caller === undefined
+    ? operation.attempt()
+    : attemptAs(caller, operation, caller.interruptions);
 }
 
 function rejected(error: unknown): Promise<never> {

@@ -5,7 +5,10 @@ import { Connection, type ConnectionParts } from "../net/connection.js";
 import type { TtyFile } from "../tty/file.js";
 import { ROOM_FOR_ANSWERS, TelnetService } from "./telnet-service.js";
 
-export const CHUNK = 512;
+/** What is read from the line at a time, which holds the largest burst that a port gathers. */
+export const CHUNK = 768;
+const CLIENT_CHUNK = 512;
+const WATCHER_CHUNK = 64;
 /** Data is read from the line only when the outbox has room for it, escaped, and for answers too. */
 const ROOM_FOR_DATA = 2 * CHUNK + 64;
 const OUTBOX = ROOM_FOR_DATA + ROOM_FOR_ANSWERS;
@@ -98,7 +101,7 @@ export class Client {
 
   private async receive(file: TtyFile): Promise<void> {
     const { connection, telnet } = this;
-    const buffer = new Uint8Array(CHUNK);
+    const buffer = new Uint8Array(this.state === "serving" ? CLIENT_CHUNK : WATCHER_CHUNK);
     try {
       if (telnet) await telnet.receive(buffer);
       while (!telnet) {

@@ -1,14 +1,14 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import { sleep } from "../jobs/sleep.js";
-import { IXON, O_NONBLOCK, TCOFLUSH, TCOON } from "../termios/flags.js";
+import { ICANON, IXON, O_NONBLOCK, TCOFLUSH, TCOON } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import type { Tty } from "../tty/tty.js";
+import { batched } from "./batching.js";
 import { CHUNK, type Client } from "./client.js";
 import { History } from "./history.js";
 
-const EMPTY_READ_REST_MS = 10;
 /** Enough to empty the port and the queue, and few enough that a device that never stops is no obstacle. */
 const MOST_ROUNDS_TO_DRY = 16;
 
@@ -38,10 +38,12 @@ export class ServedLine {
   private readonly history: History | undefined;
   /** Undefined while the line is lent out. */
   file: TtyFile | undefined;
+  private readonly buffer = new Uint8Array(CHUNK);
+  private awaitsRoom = false;
   private isWanted = false;
 
   constructor(
-    private readonly tty: Pick<Tty, "open" | "tcsetattr">,
+    private readonly tty: Pick<Tty, "open" | "tcsetattr" | "stats" | "snapshot">,
     private readonly setup: LineSetup,
     private readonly audience: Audience,
     private readonly onHangup: () => void,
@@ -54,10 +56,14 @@ export class ServedLine {
     this.tty.tcsetattr(this.setup.modes);
     const file = await this.tty.open(O_NONBLOCK);
     if (!this.isWanted || this.file) return file.close();
+    const { modes, clock } = this.setup;
     file.flags = 0;
-    file.watch({ onHangup: this.onHangup });
+    file.watch({
+      onReadable: batched(this.forward.bind(this), modes, this.tty, clock),
+      onHangup: this.onHangup,
+    });
     this.file = file;
-    void this.forward(file);
+    this.forward();
     await this.restore();
   }
 
@@ -102,19 +108,23 @@ export class ServedLine {
   }
 
   /** Carries the line's bytes to the clients. Not reading is what holds the device back. */
-  private async forward(file: TtyFile): Promise<void> {
-    const { audience } = this;
-    const buffer = new Uint8Array(CHUNK);
-    try {
-      while (file.isConnected) {
-        if (audience.present?.hasRoom() === false) await audience.present.whenRoom();
-        const count = await file.read(buffer);
-        if (count > 0) this.share(buffer, count);
-        else if (file.isConnected) await sleep(this.setup.clock, EMPTY_READ_REST_MS);
-      }
-    } catch (error) {
-      if (file.isConnected) throw error;
+  private forward(): void {
+    const { file, buffer, audience } = this;
+    while (file?.isConnected) {
+      if (audience.present?.hasRoom() === false) return void this.forwardLater(audience.present);
+      const count = file.readNow(buffer);
+      if (count) this.share(buffer, count);
+      // Only in canonical mode can a short read leave more behind.
+      if (count === undefined || (count < CHUNK && !(this.setup.modes.c_lflag & ICANON))) return;
     }
+  }
+
+  private async forwardLater(client: Hearer): Promise<void> {
+    if (this.awaitsRoom) return;
+    this.awaitsRoom = true;
+    await client.whenRoom();
+    this.awaitsRoom = false;
+    this.forward();
   }
 
   private share(buffer: Uint8Array, count: number): void {

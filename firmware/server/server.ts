@@ -44,7 +44,7 @@ export class Server implements Audience {
   private readonly clientParts: ClientParts;
 
   constructor(
-    private readonly tty: Pick<Tty, "open" | "tcsetattr" | "stats">,
+    private readonly tty: Pick<Tty, "open" | "tcsetattr" | "stats" | "snapshot">,
     private readonly setup: ServerSetup,
   ) {
     const { clock, runs, playsEspReset } = setup;
@@ -246,8 +246,6 @@ export class Server implements Audience {
   /** Under -clocal the carrier has dropped, which ends the turn as it would a call. */
   private reopen(): void {
     this.change(async () => {
-      // The device's last words are still on their way to the client.
-      await Promise.resolve();
       this.dropLine("the line hung up");
       if (!this.isLent) await this.line.open();
     });

@@ -16,7 +16,7 @@ import {
   NTTYDISC,
   PARMRK,
 } from "./flags.js";
-import { lookUp } from "../base/frozen.js";
+import { deepFreeze, lookUp } from "../base/frozen.js";
 import { applySgttyWord } from "./sgtty.js";
 import { applySavedForm, isSavedForm } from "./stty-saved.js";
 import {
@@ -27,7 +27,15 @@ import {
   LINE_WORDS,
   SYNONYMS,
 } from "./stty-words.js";
-import { setSpeed, cfmakeraw, copyTermios, FLAG_FIELDS, isCharacter, setBits } from "./termios.js";
+import {
+  setSpeed,
+  type FlagField,
+  cfmakeraw,
+  copyTermios,
+  FLAG_FIELDS,
+  isCharacter,
+  setBits,
+} from "./termios.js";
 import type { Termios, Winsize } from "./termios.js";
 
 /** All that stty words can change. */
@@ -97,12 +105,21 @@ function applySimple({ termios }: SttyState, word: string, dialect: Dialect): bo
   return true;
 }
 
+/** Listed once, since a boot looks up over a hundred words. */
+const FLAG_NAMES = deepFreeze(FLAG_FIELDS.map((field) => Object.keys(FLAG_WORDS[field])));
+
 function applyFlag(termios: Termios, word: string): boolean {
   const negated = word.startsWith("-");
-  for (const field of FLAG_FIELDS) {
-    const bits = lookUp(FLAG_WORDS[field], negated ? word.slice(1) : word);
-    if (bits === undefined) continue;
-    setBits(termios, field, bits, !negated);
+  const name = negated ? word.slice(1) : word;
+  const field = FLAG_FIELDS[FLAG_NAMES.findIndex((names) => names.includes(name))] as
+    FlagField | undefined;
+  if (field) {
+    setBits(
+      termios,
+      field,
+      (FLAG_WORDS[field] as Readonly<Record<string, number>>)[name],
+      !negated,
+    );
     return true;
   }
   for (const { field, mask, values } of CHOICES) {

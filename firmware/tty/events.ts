@@ -21,7 +21,7 @@ export interface Tap {
 
 /** Told in the terminal's own turn, once the discipline is at rest. */
 export interface Watcher {
-  /** There may be something to read. */
+  /** Input has come, and `readNow` may find something. */
   onReadable?(): void;
   /** These modem lines have changed, as TIOCM_ bits. */
   onLines?(changed: number): void;

@@ -1,4 +1,4 @@
-import { attemptAs, BLOCKED, perform, ProcessEnded, waitFor } from "../jobs/call.js";
+import { attemptNow, BLOCKED, perform, ProcessEnded, waitFor } from "../jobs/call.js";
 import type { Resource } from "../jobs/process.js";
 import { visible } from "../base/ascii.js";
 import type { DialectName } from "../termios/dialect.js";
@@ -77,14 +77,14 @@ export class TtyFile {
   /** A read that never waits and makes no promise. Undefined where O_NONBLOCK would give EAGAIN. */
   readNow(buffer: Uint8Array): number | undefined {
     const read = new Read(this.device.reading, this.entry, buffer, false);
-    const outcome = attemptAs(this.entry.process, read);
+    const outcome = attemptNow(this.entry.process, read);
     return outcome === BLOCKED ? read.resultSoFar() : outcome;
   }
 
   /** A write that never waits and makes no promise. Returns how many bytes fitted, perhaps none. */
   writeNow(bytes: Uint8Array): number {
     const write = new Write(this.device.writing, this.entry, bytes, false);
-    const outcome = attemptAs(this.entry.process, write);
+    const outcome = attemptNow(this.entry.process, write);
     return outcome === BLOCKED ? 0 : outcome;
   }
 

@@ -8,7 +8,7 @@ import {
 import type { Input } from "../discipline/input.js";
 import type { Fault, Tap } from "./events.js";
 
-export const BURST = 512;
+export const BURST = 768;
 /** By their kinds in hal/serial-port.ts, from 1. */
 const FAULTS = Object.freeze(["parity", "framing", "break", "overrun"] as const);
 
@@ -28,6 +28,8 @@ export class Intake {
   received = 0;
   /** Bytes that came while input was not wanted. */
   discarded = 0;
+  /** Bytes that went straight to a reader. */
+  bypassed = 0;
   /** How many of each there have been. For overruns, how many bytes they cost. */
   readonly faults: Record<Fault, number> = { parity: 0, framing: 0, break: 0, overrun: 0 };
 
@@ -51,6 +53,13 @@ export class Intake {
     if (count > 0) return count;
     this.fault = port.readFault();
     return this.fault === NO_FAULT ? 0 : 1;
+  }
+
+  /** Takes good bytes for a reader, with no processing. Returns how many. */
+  readInto(target: Uint8Array): number {
+    const count = this.parts.port.read(target);
+    this.bypassed += count;
+    return count;
   }
 
   /** Gives the discipline as much as it takes; see Input.receive. */

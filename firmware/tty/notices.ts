@@ -1,8 +1,8 @@
 import type { KeySignal } from "../discipline/input.js";
 import { O_ASYNC } from "../termios/flags.js";
-import type { Fault, Watcher } from "./events.js";
+import type { Fault } from "./events.js";
 import type { JobControl } from "./job-control.js";
-import type { OpenFile } from "./open-files.js";
+import type { OpenFiles } from "./open-files.js";
 
 /** Past this many in one turn, a repeat merges with the one that is pending. */
 const MOST_REPEATS = 32;
@@ -18,7 +18,7 @@ export class Notices {
   private readonly faults: Fault[] = [];
 
   constructor(
-    private readonly files: { readonly all: readonly OpenFile[] },
+    private readonly files: Readonly<Pick<OpenFiles, "all" | "watchers">>,
     private readonly jobs: Pick<JobControl, "signal" | "signalForeground">,
   ) {}
 
@@ -36,21 +36,13 @@ export class Notices {
     if (!this.isDue) return;
     this.isDue = false;
     for (const signal of this.signals.splice(0)) this.jobs.signalForeground(signal);
-    for (const fault of this.faults.splice(0)) this.tell((watcher) => watcher.onFault?.(fault));
+    for (const fault of this.faults.splice(0))
+      for (const watcher of this.files.watchers) watcher.onFault?.(fault);
   }
 
-  sendReadable(): void {
-    const { all } = this.files;
-    // By index, since an iterator costs as much as the rest of this does.
-    for (let index = 0; index < all.length; index++) {
-      const { state, flags, process, watcher } = all[index];
+  sendSigio(): void {
+    for (const { flags, process } of this.files.all) {
       if (flags & O_ASYNC) this.jobs.signal(process ? [process] : [], "SIGIO");
-      if (state === "open") watcher?.onReadable?.();
     }
-  }
-
-  tell(call: (watcher: Watcher) => void): void {
-    for (const file of this.files.all)
-      if (file.state === "open" && file.watcher) call(file.watcher);
   }
 }

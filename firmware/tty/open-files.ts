@@ -2,7 +2,7 @@ import type { Clock, Timer } from "../../hal/clock.js";
 import { SystemError } from "../base/errors.js";
 import { BLOCKED, waitFor, type WaitQueue } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
-import { O_NOCTTY, O_NONBLOCK } from "../termios/flags.js";
+import { O_ASYNC, O_NOCTTY, O_NONBLOCK } from "../termios/flags.js";
 import type { Watcher } from "./events.js";
 import type { ModemControl } from "./modem-control.js";
 import type { Transmitter } from "./transmitter.js";
@@ -41,6 +41,9 @@ export class OpenFiles {
   all: readonly OpenFile[] = [];
   /** A file is open, or the last close is draining and still needs to see START. */
   connected = false;
+  wantSigio = false;
+  /** Those of the files that are open. */
+  watchers: readonly Watcher[] = [];
   private exclusive = false;
   private gone = false;
   private opening = 0;
@@ -145,10 +148,15 @@ export class OpenFiles {
   private setAll(state: Entry["state"]): void {
     for (const file of this.all as Entry[]) file.state = state;
     this.connected = false;
+    this.watchers = [];
   }
 
   private announce(): void {
     this.connected = this.draining !== undefined || this.all.some(({ state }) => state === "open");
+    this.watchers = this.all.flatMap(({ state, watcher }) =>
+      state === "open" && watcher ? [watcher] : [],
+    );
+    this.wantSigio = this.all.some(({ flags }) => flags & O_ASYNC);
     this.parts.onChange();
   }
 

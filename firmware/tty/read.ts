@@ -5,17 +5,18 @@ import { BLOCKED, type Operation, type Outcome, type WaitQueue } from "../jobs/c
 import { O_NONBLOCK, VMIN, VTIME } from "../termios/flags.js";
 import type { Settings } from "./attributes.js";
 import type { Tap } from "./events.js";
+import type { Intake } from "./intake.js";
 import type { JobControl } from "./job-control.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
 import type { Receiver } from "./receiver.js";
 
 const MS_PER_TENTH = 100;
-const NOT_TIMED = -1;
-const TIMED_OUT = -2;
+const TIMED_OUT = -1;
 
 export interface ReadParts {
   readonly queue: Readonly<InputQueue>;
-  readonly receiver: Pick<Receiver, "prepareRead" | "noteRoom">;
+  readonly receiver: Readonly<Pick<Receiver, "prepareRead" | "noteRoom" | "isOffering">>;
+  readonly intake: Pick<Intake, "readInto">;
   readonly jobs: Pick<JobControl, "admits" | "signalForeground">;
   readonly waiters: WaitQueue;
   readonly tap: Tap;
@@ -27,8 +28,8 @@ export interface ReadParts {
 export class Read implements Operation<number> {
   private filled = 0;
   /** How full the buffer was when the TIME timer was last started. */
-  private timedFrom = NOT_TIMED;
-  private timer: Timer | undefined = undefined;
+  private timedFrom: number | undefined;
+  private timer: Timer | undefined;
 
   /** Unless it `mayWait`, it starts no timer and ignores O_NONBLOCK. */
   constructor(
@@ -40,14 +41,18 @@ export class Read implements Operation<number> {
 
   attempt(): Outcome<number> {
     const { queue, receiver, jobs } = this.parts;
-    const { state, process, flags } = this.file;
+    const { state, process } = this.file;
     if (state !== "open") return this.endOfFile();
     if (process !== undefined && !jobs.admits(process, "SIGTTIN")) return BLOCKED;
     if (receiver.prepareRead()) {
-      if (this.take()) return this.filled;
-      if (!queue.canonical && this.hasEnough()) return this.filled;
+      if (receiver.isOffering && this.filled === 0)
+        this.filled = this.parts.intake.readInto(this.target);
+      else if (queue.readable > 0 && this.take()) return this.filled;
+      if (this.filled === this.target.length || (!queue.canonical && this.hasEnough()))
+        return this.filled;
     }
-    if (!(flags & O_NONBLOCK) || !this.mayWait || process?.state === "stopped") return BLOCKED;
+    if (!(this.file.flags & O_NONBLOCK) || !this.mayWait || process?.state === "stopped")
+      return BLOCKED;
     if (this.filled > 0) return this.filled;
     throw new SystemError("EAGAIN", "there is nothing to read");
   }
@@ -62,7 +67,7 @@ export class Read implements Operation<number> {
 
   /** Moves what is readable. Returns whether that ends the read, whatever MIN and TIME say. */
   private take(): boolean {
-    const { queue, receiver, jobs, tap } = this.parts;
+    const { queue, receiver, tap } = this.parts;
     const { target } = this;
     const { length } = target;
     while (queue.readable > 0 && this.filled < length) {
@@ -77,7 +82,7 @@ export class Read implements Operation<number> {
       if (queue.boundary & LINE_END) return true;
       if (!(queue.boundary & SUSPEND)) continue;
       // DSUSP has been reached.
-      jobs.signalForeground("SIGTSTP");
+      this.parts.jobs.signalForeground("SIGTSTP");
       if (this.filled > 0) return true;
       if ((this.file.process?.state ?? "running") !== "running") return false;
     }

@@ -5,7 +5,7 @@ import type { Input } from "../discipline/input.js";
 import { BURST, type Intake } from "./intake.js";
 
 // A flood must not keep the rest of the firmware from running.
-const BURSTS_PER_TURN = 8;
+const BURSTS_PER_TURN = 6;
 const STEPS_PER_TURN = 128;
 const MOST_FLUSHED = 8192;
 /** Waiting for a reader ends while the port still has this much room, so that ^C gets in. */
@@ -24,7 +24,10 @@ export interface ReceiverParts {
   readonly intake: Readonly<Intake>;
   readonly input: Readonly<Pick<Input, "pace" | "flush" | "retypePending" | "retypeIfPending">>;
   readonly queue: Readonly<Pick<InputQueue, "size" | "readable" | "isCrowded">>;
+  readonly wakeReaders: () => void;
   readonly isWanted: () => boolean;
+  /** Nothing needs to see input on its way to a reader. */
+  readonly isPlain: () => boolean;
   /** The discipline has done a turn's work. */
   readonly onInput: () => void;
   readonly port: Pick<SerialPort, "receiveRoom" | "throttle">;
@@ -41,6 +44,9 @@ export interface ReceiverParts {
  */
 export class Receiver {
   state: State = "idle";
+  /** While this is so, a read may take its bytes from `Intake.readInto`. */
+  isOffering = false;
+  private mayOffer = false;
   private throttled = false;
   private graceIsOver = false;
   private grace: Timer | undefined = undefined;
@@ -57,10 +63,13 @@ export class Receiver {
 
   /** Does one turn's work. `waiting` is how much the port has said that it holds. */
   pump(waiting: number): void {
+    if (this.mayOffer && this.offer(waiting)) return;
     const { input, onInput } = this.parts;
     input.pace.allow(STEPS_PER_TURN);
     const before = this.state;
     const left = before === "midway" || before === "crowded" ? this.deliver() : "behind";
+    // A reader that keeps making room keeps its grace.
+    if (before === "crowded" && left !== "crowded") this.cancelGrace();
     // Readers get their turn between two long bursts.
     this.enter(left === "behind" && before !== "midway" ? this.takeFromPort(waiting) : left);
     onInput();
@@ -78,10 +87,17 @@ export class Receiver {
     return this.state !== "midway";
   }
 
-  /** A read or a change of settings may have made room. */
+  /** A read has made room. */
   noteRoom(): void {
     this.graceIsOver = false;
     if (this.state === "crowded") this.pumpSoon();
+    if (this.throttled) this.updateThrottle();
+  }
+
+  /** Something other than input has changed the terminal's state. */
+  followChange(): void {
+    this.mayOffer = this.parts.isPlain();
+    this.noteRoom();
     this.updateThrottle();
   }
 
@@ -97,6 +113,7 @@ export class Receiver {
   flush(): void {
     const { input, intake } = this.parts;
     this.graceIsOver = false;
+    this.cancelGrace();
     for (let flushed = 0; flushed < MOST_FLUSHED;) {
       input.flush();
       input.pace.allow(STEPS_PER_TURN);
@@ -112,6 +129,20 @@ export class Receiver {
   stop(): void {
     this.grace?.cancel();
     this.nextTurn?.cancel();
+  }
+
+  /**
+   * The one short cut. Input that needs no processing goes from the port straight to the
+   * readers, which halves the server's load. Returns whether they took all of it.
+   */
+  private offer(waiting: number): boolean {
+    const { intake, queue, wakeReaders } = this.parts;
+    if (this.state !== "idle" || queue.size > 0) return false;
+    const before = intake.bypassed;
+    this.isOffering = true;
+    wakeReaders();
+    this.isOffering = false;
+    return intake.bypassed - before === waiting && waiting < BURST;
   }
 
   private takeFromPort(waiting: number): State {
@@ -130,11 +161,10 @@ export class Receiver {
     const { intake, input, queue, isWanted } = this.parts;
     if (!isWanted()) intake.discard();
     if (!(intake.holdsFault && queue.isCrowded())) intake.deliver(true);
-    if (!intake.isEmpty() && !input.pace.isSpent) {
-      if (this.mayWait()) return "crowded";
-      intake.deliver(false);
-    }
-    if (this.grace !== undefined) this.cancelGrace();
+    if (input.pace.isSpent) return "midway";
+    if (intake.isEmpty()) return "behind";
+    if (this.mayWait()) return "crowded";
+    intake.deliver(false);
     return input.pace.isSpent ? "midway" : "behind";
   }
 

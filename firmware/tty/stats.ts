@@ -40,8 +40,8 @@ export function gatherStats({
   const { inputQueue, outputQueue } = discipline;
   const counts = discipline.counts();
   return {
-    received: intake.received,
-    read: inputQueue.taken,
+    received: intake.received + intake.bypassed,
+    read: inputQueue.taken + intake.bypassed,
     written: counts.written,
     sent: outputQueue.sent,
     parityErrors: intake.faults.parity,

@@ -126,6 +126,7 @@ export class Tty {
       earlier?.(event);
       observer(event);
     };
+    this.device.update();
   }
 }
 

@@ -8,10 +8,10 @@ enum { GOOD, PARITY_ERROR, FRAMING_ERROR, BREAK, OVERRUN, KIND_MASK = 7, VALUE_S
 
 enum {
   MOST_IN_ONE_OVERRUN = UINT16_MAX >> VALUE_SHIFT,
-  TRANSMIT_SIZE = 512,
+  TRANSMIT_SIZE = 2048,
   THROTTLE_LEVEL = 768,  // PORT_THROTTLE_LEVEL
   // As in hal/gathering.ts.
-  GATHER_LEVEL = 480,
+  GATHER_LEVEL = 704,
   LONGEST_GATHER_US = 19900,
   // A higher threshold leaves the handler too little time at high speeds.
   HIGHEST_RX_LEVEL = 32,
@@ -94,11 +94,15 @@ static bool posted[XSTTY_PORTS];
 
 static XSTTY_IRAM int least(int one, int other) { return one < other ? one : other; }
 
-static XSTTY_IRAM int ring_push(ring *r) { return (r->head + r->count++) % r->size; }
+static XSTTY_IRAM int wrap(const ring *r, int index) {
+  return index < r->size ? index : index - r->size;
+}
+
+static XSTTY_IRAM int ring_push(ring *r) { return wrap(r, r->head + r->count++); }
 
 static XSTTY_IRAM int ring_pop(ring *r) {
   int index = r->head;
-  r->head = (index + 1) % r->size;
+  r->head = wrap(r, index + 1);
   r->count--;
   return index;
 }
@@ -146,7 +150,7 @@ static XSTTY_IRAM void transmit(uart *u) {
     u->urgent = XSTTY_NO_BYTE;
   }
   xstty_hw_want_tx_room(u->port, has_byte_to_send(u));
-  if (u->wants_room && u->tx.count <= TRANSMIT_SIZE / 2) {
+  if (u->wants_room && u->tx.count <= TRANSMIT_SIZE / 4) {
     u->wants_room = false;
     u->events |= XSTTY_WRITABLE;
   }
@@ -449,9 +453,15 @@ static void leave_after_taking(uart *u) {
 
 int xstty_uart_read(int port, uint8_t *bytes, int most) {
   uart *u = enter(port);
-  int count = 0;
-  while (count < most && u->rx.count && next_kind(u) == GOOD)
-    bytes[count++] = u->received[ring_pop(&u->rx)] >> VALUE_SHIFT;
+  // Copies, since a write to `bytes` could change any of these for all that the compiler knows.
+  const uint16_t *next = u->received + u->rx.head, *end = u->received + u->rx.size;
+  int count = 0, limit = least(most, u->rx.count), size = u->rx.size;
+  while (count < limit && (*next & KIND_MASK) == GOOD) {
+    bytes[count++] = *next++ >> VALUE_SHIFT;
+    if (next == end) next -= size;
+  }
+  u->rx.head = next - u->received;
+  u->rx.count -= count;
   leave_after_taking(u);
   return count;
 }
@@ -479,9 +489,12 @@ void xstty_uart_throttle(int port, bool held) {
 
 int xstty_uart_write(int port, const uint8_t *bytes, int count) {
   uart *u = enter(port);
-  int taken = 0;
   if (u->key_state & FLOW_STOPPED) count = 0;
-  while (taken < count && u->tx.count < u->tx.size) u->queued[ring_push(&u->tx)] = bytes[taken++];
+  int taken = least(count, u->tx.size - u->tx.count), tail = wrap(&u->tx, u->tx.head + u->tx.count);
+  int before_end = least(taken, u->tx.size - tail);
+  memcpy(u->queued + tail, bytes, before_end);
+  memcpy(u->queued, bytes + before_end, taken - before_end);
+  u->tx.count += taken;
   if (taken < count) u->wants_room = true;
   transmit(u);
   leave(u);

@@ -33,7 +33,7 @@ export interface SimUartOptions {
   readonly instant?: boolean;
 }
 
-const TRANSMIT_BUFFER = 512;
+const TRANSMIT_BUFFER = 2048;
 const HARDWARE_FIFO = 128;
 const FIFO_TIME_MS = 2;
 const NO_BYTE = -1;
@@ -330,7 +330,7 @@ export class SimUart implements SerialPort {
     this.urgent = NO_BYTE;
     if (urgent !== NO_BYTE || this.paused || this.received.isStopped || queued.length === 0)
       return urgent;
-    if (this.wantsRoom && queued.length <= TRANSMIT_BUFFER / 2) this.announceOutput();
+    if (this.wantsRoom && queued.length <= TRANSMIT_BUFFER / 4) this.announceOutput();
     return queued.shift();
   }
 

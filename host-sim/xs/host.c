@@ -70,32 +70,13 @@ void xstty_host_write(txMachine *the) { host_write(xsToString(xsArg(0))); }
 
 void xstty_host_now(txMachine *the) { xsResult = xsNumber(host_now_ms()); }
 
-// Does nothing, under a name that a profiler can watch for.
-void xstty_host_mark(txMachine *the) { (void)the; }
-
-// Arrays and suspended functions keep their slots in chunks.
-static int count_slots_in_chunks(txMachine *the) {
-  int count = 0;
-  for (txSlot *block = the->firstHeap; block; block = block->next) {
-    for (txSlot *slot = block + 1; slot < block->value.reference; slot++) {
-      if (slot->kind != XS_ARRAY_KIND && slot->kind != XS_STACK_KIND) continue;
-      txSlot *items = slot->value.array.address;
-      if (items) count += ((txChunk *)items)[-1].size / sizeof(txSlot);
-    }
-  }
-  return count;
-}
-
 // heap(collect): slots and chunk bytes in use, garbage included unless it is collected first.
 void xstty_host_heap(txMachine *the) {
   if (xsToBoolean(xsArg(0))) xsCollectGarbage();
-  int in_chunks = count_slots_in_chunks(the);
-  int slots = the->currentHeapCount + in_chunks;
-  int chunks = the->currentChunksSize - in_chunks * sizeof(txSlot);
   xsResult = xsNewObject();
-  xsSet(xsResult, xsID("slots"), xsInteger(slots));
+  xsSet(xsResult, xsID("slots"), xsInteger(the->currentHeapCount));
   xsSet(xsResult, xsID("slotSize"), xsInteger(sizeof(txSlot)));
-  xsSet(xsResult, xsID("chunkBytes"), xsInteger(chunks));
+  xsSet(xsResult, xsID("chunkBytes"), xsInteger(the->currentChunksSize));
 }
 
 static void run_script(txMachine *the, const char *path) {

@@ -1,100 +1,111 @@
 // `npm run bench`. docs/performance.md has the method and the current figures.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
+import { importOf } from "../../host-sim/bundle.js";
 import { packagePath } from "../../host-sim/paths.js";
 import { ask } from "../../host-sim/xs/launch.js";
-import { countInstructions, launchBench } from "./count.js";
+import { launchOnRv32, RV32_PACKAGES, RV32_PROBE } from "../rv32/rv32.js";
 import { compareWithHost } from "./host-peers.js";
+import { ROWS, TURN_LIMIT } from "./rows.js";
 
-const HEADLINE = ["raw", "output", "canonical"];
-/** Rounds in the smaller run: enough for the collector to run, where there is garbage. */
-const ROUNDS = {
-  raw: 2000,
-  output: 2000,
-  canonical: 600,
-  rawQueued: 500,
-  rawQueuedTenfold: 500,
-  canonicalAwaited: 600,
-  keystroke: 2000,
-  toNetwork: 60,
-  toLine: 60,
-  controls: 20,
-  controlsTenfold: 2,
-  tabs: 2,
-  tabsTenfold: 1,
-  utf8: 1000,
-  utf8Tenfold: 100,
-  utf8Erased: 20,
-  utf8ErasedTenfold: 2,
-};
-const PEER_ROUNDS = 4;
-const LIMITS = {
-  raw: 120,
-  output: 250,
-  canonical: 650,
-  keystroke: 30_000,
-  toNetwork: 300,
-  toLine: 300,
-};
-const C3_HEAP = 92 * 1024;
-/** The XS stack, in the chip's slots, comes out of the same 92 KiB. */
-const STACK_BYTES =
-  JSON.parse(readFileSync(packagePath("manifest.json"), "utf8")).creation.stack * 16;
+const C3_MEGAHERTZ = 160;
+const CONNECTIONS = 200;
 
 const args = process.argv.slice(2);
 const json = args.includes("--json");
 if (args.some((arg) => arg !== "--json")) fail("usage: npm run bench [-- --json]");
-if (spawnSync("valgrind", ["--version"]).error)
-  fail("the benchmark counts with valgrind: install it");
+if (spawnSync("sh", ["-c", RV32_PROBE]).status !== 0) fail(`the benchmark needs ${RV32_PACKAGES}`);
 
 function fail(message) {
   console.error(message);
   process.exit(2);
 }
 
-function check(holds, text) {
+function report(holds, name, ...cells) {
+  const text = name.padEnd(42) + cells.map((cell = "") => String(cell).padStart(11)).join("");
   if (!holds) process.exitCode = 1;
-  console.log(holds ? text : `${text}  OVER THE LIMIT`);
+  if (!json) console.log(holds ? text.trimEnd() : `${text}  OVER THE LIMIT`);
 }
 
-const keys = json ? HEADLINE : Object.keys(ROUNDS);
-const [ours, peers] = await Promise.all([
-  countInstructions(keys.map((key) => ({ subject: "xstty", key, rounds: ROUNDS[key] }))),
-  countInstructions(HEADLINE.map((key) => ({ subject: "xterm-pty", key, rounds: PEER_ROUNDS }))),
-]);
+function heading(...cells) {
+  report(true, "");
+  report(true, ...cells);
+}
 
-if (json) {
-  const figures = HEADLINE.map((key, index) => [
+// The emulator has a session of its own, and is ended only by an orderly exit.
+for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exit(1));
+
+const program = await launchOnRv32(importOf(packagePath("test/bench/xs-entry.ts")), {
+  qemuFlags: ["-icount", "shift=0"],
+  bundling: { mainFields: ["module", "main"] },
+  sources: ["hal/esp32/uart-core.c", "hal/esp32/uart-native.c", "test/bench/bench-uart.c"].map(
+    (path) => packagePath(path),
+  ),
+});
+const request = ask(program);
+
+const measure = (table, key, subject = "xstty") => request({ table, key, subject });
+const millions = (count) => Number((count / 1e6).toFixed(2));
+const figures = { load: {}, turn: {} };
+
+heading(
+  "millions of instructions a second",
+  "script",
+  "limit",
+  "handler",
+  "of a C3",
+  "turns/s",
+  "slots/s",
+);
+for (const [key, row] of Object.entries(ROWS.load)) {
+  const { script, handler, seconds, turns, garbage } = await measure("load", key);
+  const load = millions(script / seconds);
+  const share = `${((100 * millions((script + handler) / seconds)) / C3_MEGAHERTZ).toFixed(1)}%`;
+  figures.load[key] = load;
+  report(
+    load <= (row.limit ?? Infinity),
     key,
-    { xstty: ours[index].perByte, "xterm-pty": peers[index].perByte },
-  ]);
-  console.log(JSON.stringify(Object.fromEntries(figures)));
-} else {
-  const row = (name, ...cells) =>
-    name.padEnd(20) + cells.map((cell = "") => String(cell).padStart(14)).join("");
-  console.log(row("instructions a byte", "xstty", "limit", "xterm-pty", "garbage B/KB"));
-  for (const [index, { key, perByte, garbagePerByte }] of ours.entries()) {
-    // The long runs of the worst cases start collections, which would hide some garbage.
-    const garbage = /^(controls|tabs|utf8)/.test(key) ? "" : Math.round(garbagePerByte * 1024);
-    const cells = [perByte, LIMITS[key], peers[index]?.perByte, garbage];
-    check(perByte <= (LIMITS[key] ?? Infinity), row(key, ...cells));
-  }
-
-  const program = await launchBench();
-  const heap = await ask(program)({ connections: 1000, burstsEach: 20 });
-  program.close();
-  console.log(`\nXS heap, with the chip's slots and its stack, of ${C3_HEAP} bytes`);
-  for (const [role, bytes, share = Infinity] of [
-    ["server, one client", heap.serving, 0.75],
-    ["the same, linux dialect and replay 2048", heap.largest],
-    ["terminal, in telnet", heap.dialling],
-  ]) {
-    const total = bytes + STACK_BYTES;
-    check(total <= share * C3_HEAP, `${role}: ${total} (${Math.round((100 * total) / C3_HEAP)}%)`);
-  }
-  check(
-    heap.growth <= 0,
-    `growth after ${heap.moved} bytes and ${heap.served} connections: ${heap.growth}`,
+    load,
+    row.limit,
+    millions(handler / seconds),
+    share,
+    Math.round(turns / seconds),
+    Math.round(garbage / seconds),
   );
-  console.log(`\nThe simulator on Node.js\n${(await compareWithHost()).join("\n")}`);
 }
+
+heading("instructions a byte", "xstty", "limit", "xterm-pty");
+for (const [key, row] of Object.entries(ROWS.cost)) {
+  const perByte = (subject) =>
+    measure("cost", key, subject).then(({ script, bytes }) => Math.round(script / bytes));
+  const xstty = await perByte("xstty");
+  figures[key] = { xstty, "xterm-pty": row.peer && (await perByte("xterm-pty")) };
+  report(xstty <= (row.limit ?? Infinity), key, xstty, row.limit, figures[key]["xterm-pty"]);
+}
+
+heading("the longest turn, in millions", "xstty", "limit");
+for (const key of Object.keys(ROWS.turn)) {
+  figures.turn[key] = millions((await measure("turn", key)).longestTurn);
+  report(figures.turn[key] < TURN_LIMIT, key, figures.turn[key], TURN_LIMIT);
+}
+
+const { creation } = JSON.parse(readFileSync(packagePath("manifest.json"), "utf8"));
+const slotLimit = creation.heap.initial;
+const chunkLimit = creation.chunk.initial;
+const { roles, growth } = await request({ connections: CONNECTIONS });
+program.close();
+figures.heap = roles;
+heading("the XS heap, and what the manifest gives", "slots", slotLimit, "chunks", chunkLimit);
+for (const [name, { slots, chunkBytes }] of Object.entries(roles)) {
+  report(slots <= slotLimit && chunkBytes <= chunkLimit, name, slots, "", chunkBytes);
+}
+report(
+  growth.slots <= 0 && growth.chunkBytes <= 0,
+  `growth over ${growth.served} connections`,
+  growth.slots,
+  "",
+  growth.chunkBytes,
+);
+
+if (json) console.log(JSON.stringify(figures));
+else console.log(`\nThe simulator on Node.js\n${(await compareWithHost()).join("\n")}`);

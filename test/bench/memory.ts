@@ -1,70 +1,85 @@
-// Heap figures, taken on XS after every module has loaded, which stands in for preloading.
-import { heap } from "../../host-sim/xs/runtime.js";
+// The XS heap on 32 bits, taken after every module has loaded, which stands in for preloading.
 import { encodeText } from "../../firmware/base/text.js";
-import { idleBoard, SERVER } from "./idle-board.js";
+import { heap } from "../../host-sim/xs/runtime.js";
+import { bootAdapter, SERVER } from "./adapter-rig.js";
+import { CONSOLE, LINE, run, sendTo } from "./chip.js";
 
-const CHIP_SLOT_BYTES = 16;
 const DO_LINEMODE = Uint8Array.of(255, 253, 34);
+const NOTHING = new Uint8Array(0);
 
-/** What the heap would be with the chip's slots. Other chunks count in full. */
-function chipBytes(collect = true) {
-  const { slots, chunkBytes } = heap(collect);
-  return slots * CHIP_SLOT_BYTES + chunkBytes;
+function grownSince(before) {
+  const { slots, chunkBytes } = heap(true);
+  return { slots: slots - before.slots, chunkBytes: chunkBytes - before.chunkBytes };
 }
 
-/** Bytes allocated by a run that is too short to start a collection. */
-export async function garbageOf(job, rounds) {
-  const before = chipBytes();
-  await job.run(rounds);
-  return chipBytes(false) - before;
-}
-
-async function converse({ clock, line, connect }, bursts) {
-  const socket = await connect();
-  const data = new Uint8Array(256).map((_, at) => at % 255);
-  for (let burst = 0; burst < bursts; burst++) {
-    line.receive(data);
-    socket.receive(data);
-    await clock.advance(0);
-  }
-  socket.hangUp();
-  await clock.advance(1000);
-}
-
-/** Kept, so that one board's release is not taken off the next one's cost. */
-const measured = [];
-
-/** What booting the adapter and using it adds to the heap. */
 async function costOf(settings, use) {
-  const board = idleBoard();
-  const before = chipBytes();
-  await use(await board.boot(settings));
-  measured.push(board);
-  return chipBytes() - before;
+  const before = heap(true);
+  const rig = await bootAdapter(settings);
+  await use(rig);
+  const cost = grownSince(before);
+  await rig.stop();
+  return cost;
 }
 
-async function dial(terminal) {
-  terminal.line.receive(encodeText("telnet host\r"));
-  await terminal.clock.advance(0);
-  terminal.dialled.receive(DO_LINEMODE);
-  await terminal.clock.advance(0);
+async function dial(rig) {
+  await run(() => sendTo(LINE, encodeText("telnet host\r")));
+  await run(() => rig.dialled.receive(DO_LINEMODE));
 }
 
-export async function measureHeap({ connections, burstsEach }) {
-  const server = await idleBoard().boot(SERVER);
-  await converse(server, burstsEach);
-  const before = chipBytes();
-  for (let count = 0; count < connections; count++) await converse(server, burstsEach);
-  const growth = chipBytes() - before;
-  const { received, written } = server.adapter.line.stats();
+async function crowd(rig, count, hello) {
+  await run(() => sendTo(LINE, new Uint8Array(2048)));
+  for (let clients = 0; clients < count; clients++) await rig.connect(2217, hello);
+}
 
-  const connect = (board) => board.connect();
-  return {
-    serving: await costOf(SERVER, connect),
-    largest: await costOf({ ...SERVER, dialect: "linux", replay: "2048" }, connect),
-    dialling: await costOf({}, dial),
-    growth,
-    moved: received + written,
-    served: server.adapter.server.counters.connections,
+const ROLES = {
+  "terminal, at the prompt": [{}, () => undefined],
+  "terminal, in telnet": [{}, dial],
+  "the same, dialect linux": [{ dialect: "linux" }, dial],
+  "server, one client": [SERVER, (rig) => rig.connect()],
+  "the same, dialect linux and replay 2048": [
+    { ...SERVER, dialect: "linux", replay: "2048" },
+    (rig) => crowd(rig, 1),
+  ],
+  "server, one client and eight waiting": [SERVER, (rig) => crowd(rig, 9)],
+  "server, one client and three watchers": [
+    { ...SERVER, "second-client": "watch" },
+    (rig) => crowd(rig, 4),
+  ],
+  "server, connect at the console": [
+    SERVER,
+    () => run(() => sendTo(CONSOLE, encodeText("connect\r"))),
+  ],
+};
+
+async function growthOver(connections) {
+  const rig = await bootAdapter({ ...SERVER, linger: "0", stty: "2000000" });
+  const data = new Uint8Array(256).map((_, at) => at % 255);
+  async function converse() {
+    const socket = await rig.connect();
+    await run(() => (sendTo(LINE, data), socket.receive(data)));
+    await run(() => socket.receive(NOTHING, true));
+  }
+  // Both sizes are taken at the same place in the same loop.
+  const sizes = [heap(true), heap(true), heap(true)];
+  for (const [index, count] of [2, 2, connections].entries()) {
+    for (let done = 0; done < count; done++) await converse();
+    sizes[index] = heap(true);
+  }
+  const [, before, after] = sizes;
+  const growth = {
+    slots: after.slots - before.slots,
+    chunkBytes: after.chunkBytes - before.chunkBytes,
   };
+  const served = rig.adapter.server.counters.connections - 4;
+  await rig.stop();
+  return { ...growth, served };
+}
+
+export async function measureHeap(connections) {
+  // The first boot also makes what the engine keeps for good, such as property names.
+  await costOf({}, dial);
+  const roles = {};
+  for (const [name, [settings, use]] of Object.entries(ROLES))
+    roles[name] = await costOf(settings, use);
+  return { roles, growth: await growthOver(connections) };
 }

@@ -126,7 +126,7 @@ test("10: negotiation ends, even with a peer that acknowledges everything", asyn
 test.each([
   ["115200", 11.52, 400],
   ["921600", 92.16, 50],
-  ["9600", 0.96, 3000],
+  ["9600", 0.96, 5000],
 ])(
   "11: at %s baud a network stall within the stated time loses nothing",
   async (stty, rate, ms) => {

@@ -217,3 +217,11 @@ test.each([
 ])("allow %s, for %s: %s", (list, address, expected) => {
   expect(isAllowed(list.split(" "), address)).toBe(expected);
 });
+
+test("MIN and TIME say how the line's bytes are batched", async () => {
+  const { connect, onLine } = await bootServer({ stty: "min 5 time 2" });
+  const client = await connect();
+  const got = async (text, ms) => (await onLine(text, ms), client.take());
+  expect([await got("abc", 100), await got("de", 0)]).toEqual(["", "abcde"]);
+  expect([await got("f", 190), await got("", 20)]).toEqual(["", "f"]);
+});

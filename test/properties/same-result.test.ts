@@ -63,6 +63,7 @@ test("the run-based and the byte-by-byte paths agree", async () => {
   const noRuns = {
     ...portableByteRuns,
     copy: (...args) => (args[5] ? 0 : portableByteRuns.copy(...args)),
+    expand: () => 0,
   };
   async function outcome(options, steps, slow) {
     const runs = slow ? noRuns : undefined;

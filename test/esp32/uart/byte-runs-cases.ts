@@ -16,17 +16,25 @@ export const BYTE_RUNS_CASES = {
       const [sourceAt, targetAt, start, at] = [below(32), below(32), below(32), below(32)];
       const end = start + below(33);
       const table = pick(...tables);
-      const stops = pick([], [undefined], [table], [table]);
-      const [actual, expected] = [runs, portableByteRuns].map(({ scan, count, copy }) => {
-        const own = memory.slice();
-        const source = own.subarray(sourceAt, sourceAt + end);
-        return [
-          scan(source, start, end, table),
-          count(source, start, end, table),
-          copy(source, start, end, own.subarray(targetAt), at, ...stops),
-          own.join(),
-        ];
-      });
+      const stops = pick([], [undefined], [table], [table], [table, tables[3]], [undefined, table]);
+      const lengths = table.map((entry) => (entry + 1) % 3);
+      const limit = below(64);
+      const [actual, expected] = [runs, portableByteRuns].map(
+        ({ scan, scanBack, count, copy, expand }) => {
+          const own = memory.slice();
+          const source = own.subarray(sourceAt, sourceAt + end);
+          const expanded = new Uint8Array(64);
+          return [
+            scan(source, start, end, table),
+            count(source, start, end, table),
+            copy(source, start, end, stops[1] ? expanded : own.subarray(targetAt), at, ...stops),
+            own.join(),
+            scanBack(source, start, end, table),
+            expand(source, start, end, expanded, at, limit, lengths, 13),
+            expanded.join(),
+          ];
+        },
+      );
       same(actual, expected, `round ${round}`);
       copied += actual[2];
     }
@@ -45,6 +53,8 @@ export const BYTE_RUNS_CASES = {
       [0, 8, table.subarray(1)],
     ]) {
       throws(() => runs.scan(source, start, end, entries), "RangeError");
+      throws(() => runs.scanBack(source, start, end, entries), "RangeError");
+      throws(() => runs.expand(source, start, end, target, 0, 63, entries, 0), "RangeError");
       throws(() => runs.count(source, start, end, entries), "RangeError");
       throws(() => runs.copy(source, start, end, target, 0, entries), "RangeError");
     }
@@ -56,6 +66,10 @@ export const BYTE_RUNS_CASES = {
       const source = Uint8Array.of(1, 2, 3, 4);
       throws(() => runs.copy(source, 0, 4, memory.subarray(4, 12), at), "RangeError");
     }
+    throws(
+      () => runs.expand(memory, 0, 4, memory.subarray(8), 0, 8, new Uint8Array(256), 0),
+      "RangeError",
+    );
     same([...memory], Array(16).fill(0));
   },
 

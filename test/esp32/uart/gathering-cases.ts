@@ -36,10 +36,10 @@ export const GATHERING_CASES = Object.fromEntries([
       let oldest = 1;
       for (const { at, value } of rig.callsOf("readable")) {
         between(at - (start + oldest * frameMs), 0, 20, "the wait of a burst's first byte");
-        between(value, 1, 512, "a burst");
+        between(value, 1, 767, "a burst");
         oldest += value;
       }
-      const usual = Math.min(Math.max(Math.floor(19 / frameMs), 1), 480);
+      const usual = Math.min(Math.max(Math.floor(19 / frameMs), 1), 704);
       between(rig.callsOf("readable").length, 1, length / usual + 1, "wake-ups");
     },
   ),

@@ -1,0 +1,91 @@
+// The benchmark's rows: the traffic, the limit, and what must come out, worked out apart from the code.
+import { toLatin1 } from "../../host-sim/hal/latin1.js";
+
+function random(length) {
+  let state = 1;
+  return toLatin1(
+    Array.from({ length }, () => ((state = (state * 48271) % 0x7fff_ffff) >> 8) & 0xff),
+  );
+}
+
+const ROW = toLatin1(Array.from({ length: 80 }, (_, at) => 0x20 + ((at * 7) % 95)));
+const COLOURED = `${"\x1b[01;34mfolder\x1b[0m  \x1b[32mfile.txt\x1b[0m  ".repeat(4)}\n`;
+const escaped = (text) => text.replaceAll("\xff", "\xff\xff");
+
+const typed = (lines, options) => ({
+  job: "receive",
+  input: `${ROW}\r`.repeat(lines),
+  options,
+  read: `${ROW}\n`.repeat(lines),
+  sent: `${ROW}\r\n`.repeat(lines),
+});
+
+const written = (input) => ({
+  job: "write",
+  input,
+  options: { stty: "921600" },
+  read: "",
+  sent: input.replaceAll("\n", "\r\n"),
+});
+
+function served(baud, toLine) {
+  const data = random(Math.min(baud / 5, 40_000));
+  const [input, read, sent] = toLine ? [escaped(data), "", data] : [data, escaped(data), ""];
+  return { job: "serve", input, options: { stty: `${baud}`, toLine }, read, sent };
+}
+
+function raw(length) {
+  const input = random(length);
+  return { job: "receive", input, options: { stty: "921600 raw -echo" }, read: input, sent: "" };
+}
+
+const worst = (dialect, input, stty = "") => ({
+  job: "receive",
+  input,
+  options: { dialect, stty: `921600 ${stty}` },
+});
+
+/** Traffic is made where it is used, since the emulator's serial port is slow. */
+export const ROWS = {
+  /** Millions of instructions a second, with the wire full. */
+  load: {
+    "server-9600": { limit: 4, traffic: () => served(9600) },
+    "server-115200": { limit: 6, traffic: () => served(115_200) },
+    "server-921600": { limit: 20, traffic: () => served(921_600) },
+    "to-line-9600": { traffic: () => served(9600, true) },
+    "to-line-115200": { traffic: () => served(115_200, true) },
+    "to-line-921600": { traffic: () => served(921_600, true) },
+    "cooked-115200": { limit: 15, traffic: () => typed(150, { stty: "115200", asJob: true }) },
+  },
+  /** Instructions a byte. xterm-pty is slow enough that it gets less of the same traffic. */
+  cost: {
+    raw: { limit: 150, traffic: () => raw(24_000), peer: () => raw(2400) },
+    output: {
+      limit: 380,
+      traffic: () => written(`${ROW}\n`.repeat(300)),
+      peer: () => written(`${ROW}\n`.repeat(30)),
+    },
+    canonical: {
+      limit: 1100,
+      traffic: () => typed(200, { stty: "921600" }),
+      peer: () => typed(30, { stty: "921600" }),
+    },
+    ansi: { traffic: () => written(COLOURED.repeat(150)) },
+  },
+  /** Millions of instructions in the longest turn. */
+  turn: {
+    "tabs-killed": { traffic: () => worst("freebsd", `${"\t".repeat(1000)}\x15`) },
+    "tabs-killed-linux": { traffic: () => worst("linux", `${"\t".repeat(4000)}\x15`, "echoke") },
+    "line-reprinted": { traffic: () => worst("linux", `${"x".repeat(4000)}\x12\x12`) },
+    "utf8-killed": {
+      traffic: () => worst("freebsd", `${"\xe6\x97\xa5".repeat(300)}\x15`, "iutf8"),
+    },
+    "control-flood": { traffic: () => worst("freebsd", "\x01\x02\x05\x14\x03".repeat(400)) },
+    boot: { traffic: () => ({ job: "shell", input: "" }) },
+    shell: {
+      traffic: () => ({ job: "shell", input: "help; stats; stty -a; show -v; stty sane\r" }),
+    },
+  },
+};
+
+export const TURN_LIMIT = 32;
