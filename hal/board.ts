@@ -24,7 +24,8 @@ export interface Board {
   readonly defaultPins: Pins;
   /** Throws, naming the signal and the reason, if the board cannot use these. */
   checkPins(pins: Pins): void;
-  openLine(pins: Pins): SerialPort;
+  /** With `dropsEcho`, what arrives while `de` is up is dropped. */
+  openLine(pins: Pins, dropsEcho: boolean): SerialPort;
   openConsole(): ConsolePort;
   /** Milliseconds of the processor's own time, which unlike the clock's are never simulated. */
   stopwatch(): number;

@@ -1,5 +1,5 @@
 // How a port stops and starts its output by itself, as STOP and START arrive. The discipline says
-// what each byte means, in a table of 256 entries made of these bits. uart-core.c has the same rule.
+// what each byte means, in a table of 256 entries made of these bits. uart-receive.c has the same rule.
 import { FRAMING_ERROR, NO_FAULT, PARITY_ERROR } from "./serial-port.js";
 
 export const KEY_STOPS = 0x01;

@@ -1,5 +1,5 @@
 // When a port wakes script for what it has received. A wake-up costs as much as a thousand bytes do,
-// so bytes are gathered until the first of these. uart-core.c has the same rule.
+// so bytes are gathered until the first of these. uart-receive.c has the same rule.
 
 /** The line has been quiet for this many characters. */
 export const QUIET_CHARACTERS = 2;

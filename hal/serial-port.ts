@@ -5,6 +5,13 @@ export interface FrameFormat {
   readonly dataBits: number;
   readonly parity: "none" | "even" | "odd";
   readonly stopBits: number;
+  /** The parity bit is always 1 where it would be odd (mark), and 0 where even (space). Not with 8 bits. */
+  readonly stickParity?: boolean;
+}
+
+/** How long one character takes on the wire. */
+export function characterMs({ baud, dataBits, parity, stopBits }: FrameFormat): number {
+  return (1000 * (1 + dataBits + (parity === "none" ? 0 : 1) + stopBits)) / baud;
 }
 
 /** Flow control lives in the port, so that it keeps working while script is stalled. */
@@ -19,6 +26,8 @@ export interface FlowControl {
 }
 
 export const MIN_BAUD = 50;
+/** The one speed below that. */
+export const BAUDOT_BAUD = 45.45;
 export const MAX_BAUD = 2_000_000;
 
 /** A port holds the far end back, unasked, once it has this many bytes unread or is half full. */
@@ -34,6 +43,8 @@ export const FRAMING_ERROR = 2;
 export const BREAK = 3;
 /** The value is how many bytes were lost at this point, at least. */
 export const OVERRUN = 4;
+/** No fault, but it keeps its place among the bytes as one does; see `markSilences`. */
+export const SILENCE = 5;
 
 /** Called in turns of their own, never from inside a call to the port, and never after `close`. */
 export interface SerialListener {
@@ -50,6 +61,11 @@ export interface SerialListener {
 
 /** A UART with a buffer each way. Nothing blocks. */
 export interface SerialPort extends ModemLines {
+  /** It also takes BAUDOT_BAUD, 1.5 stop bits and `stickParity`. Other ports are never given them. */
+  readonly hasRareFormats?: boolean;
+  /** Bytes that it has dropped because they came while it was driving an RS-485 bus. */
+  readonly ownEchoes?: number;
+
   listen(listener: SerialListener): void;
   /** Takes MIN_BAUD to MAX_BAUD. An unchanged format touches nothing. */
   setFormat(format: FrameFormat): void;
@@ -84,6 +100,12 @@ export interface SerialPort extends ModemLines {
    */
   obeyKeys?(keys: Uint8Array, state: number): void;
   isStopped?(): boolean;
+
+  /**
+   * From now on, SILENCE follows the last byte before each pause of this many characters, give or
+   * take a tenth of one, and wakes script at once. Zero turns that off.
+   */
+  markSilences?(characters: number): void;
 
   close(): void;
 }

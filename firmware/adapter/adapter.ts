@@ -34,7 +34,13 @@ import { ADAPTER_COMMANDS } from "./commands/index.js";
 import type { LineLender, SettingsHost } from "./hosts.js";
 import { parsePins } from "./pin-words.js";
 import { SavedSettings } from "./saved-settings.js";
-import { changeSettings, DEFAULT_SETTINGS, lineModes, type Settings } from "./settings.js";
+import {
+  changeModes,
+  changeSettings,
+  DEFAULT_SETTINGS,
+  lineModes,
+  type Settings,
+} from "./settings.js";
 import { parseStaticAddress } from "./static-address.js";
 import { VERSION } from "./version.js";
 import { WifiLink } from "./wifi-link.js";
@@ -62,6 +68,10 @@ const LINE_LEVELS: Readonly<Record<string, number>> = Object.freeze({
   none: 0,
 });
 
+function numberOrZero(setting: string): number {
+  return setting === "off" ? 0 : Number(setting);
+}
+
 /** The whole product, wired to a board: a shell on the console, and the serial line in its role. */
 export class Adapter implements SettingsHost, LineLender {
   settings: Settings;
@@ -82,7 +92,7 @@ export class Adapter implements SettingsHost, LineLender {
   readonly notices: string[] = [];
   /** Settles once the network ports are open, or have failed to open. */
   readonly ready: Promise<unknown>;
-  private readonly modes: SttyState;
+  private modes: SttyState;
   private readonly shell: ShellOptions<Adapter>;
   private readonly consoleGetty: Getty<Adapter>;
   private lineGetty: Getty<Adapter> | undefined;
@@ -118,17 +128,16 @@ export class Adapter implements SettingsHost, LineLender {
     this.modes = lineModes(settings);
     this.processes = new ProcessTable(clock);
 
-    const builtIn = [...STANDARD_COMMANDS, ...ADAPTER_COMMANDS];
+    const everyCommand = [...commands, ...ADAPTER_COMMANDS, ...STANDARD_COMMANDS];
     this.shell = {
       banner: `xstty on ${board.name}; type help`,
       notices: () => [
         `version ${VERSION}, up ${this.boot.uptime}, last restart: ${this.boot.reason}`,
         ...this.notices,
       ],
-      commands: [
-        ...commands,
-        ...builtIn.filter(({ name }) => !commands.some((own) => own.name === name)),
-      ],
+      commands: everyCommand.filter(
+        (one) => everyCommand.find(({ name }) => name === one.name) === one,
+      ),
       host: this,
     };
     this.consolePort = board.openConsole();
@@ -147,13 +156,13 @@ export class Adapter implements SettingsHost, LineLender {
     this.consoleGetty = new Getty(this.console, consoleModes, this.processes, this.shell);
 
     const serves = settings.role === "server";
-    this.linePort = board.openLine(this.pins);
+    this.linePort = board.openLine(this.pins, settings["rs485-echo"] === "drop");
     this.line = new Tty({
       port: this.linePort,
       clock,
       runs,
       dialect: dialectNamed(settings.dialect).name,
-      ...(serves ? SERVED_LINE : {}),
+      ...(serves ? { ...SERVED_LINE, frameGap: numberOrZero(settings["frame-gap"]) } : {}),
     });
     this.server = serves ? this.makeServer() : undefined;
     this.startRole();
@@ -176,6 +185,15 @@ export class Adapter implements SettingsHost, LineLender {
 
   changeSettings(changes: Partial<Settings>): void {
     this.settings = changeSettings(this.settings, changes, this.board);
+  }
+
+  /** Changes the line now, and for every client or login until the next restart. */
+  changeLine(words: readonly string[]): void {
+    const modes = changeModes(this.modes, words, dialectNamed(this.line.dialect));
+    this.line.stty(words);
+    this.modes = modes;
+    this.server?.setModes(modes.termios);
+    this.lineGetty?.setModes(modes);
   }
 
   async borrowLine(process: Process): Promise<TtyFile> {
@@ -208,6 +226,7 @@ export class Adapter implements SettingsHost, LineLender {
     const file = await opening;
     file.flags = 0;
     await file.tcflush(TCIOFLUSH);
+    await file.ioctl("TIOCCBRK");
     // Nothing could end an XOFF that is no longer obeyed.
     if (!(termios.c_iflag & IXON)) await file.tcflow(TCOON);
     return file;
@@ -239,7 +258,8 @@ export class Adapter implements SettingsHost, LineLender {
       allow: splitWords(active.allow),
       secondClient: active["second-client"] as SecondClient,
       lingerMs: Number(active.linger) * 1000,
-      idleMs: active.idle === "off" ? 0 : Number(active.idle) * 1000,
+      idleMs: numberOrZero(active.idle) * 1000,
+      frameGap: numberOrZero(active["frame-gap"]),
       timeoutMs: Number(active.timeout) * 1000,
       replayBytes: Number(active.replay),
       playsEspReset: active["esp-reset"] === "on",

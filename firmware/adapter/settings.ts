@@ -1,6 +1,7 @@
 import type { Board } from "../../hal/board.js";
 import { isAllowed } from "../net/allow-list.js";
 import { visible } from "../base/ascii.js";
+import type { Dialect } from "../termios/dialect.js";
 import { DIALECT_NAMES, dialectNamed } from "../termios/dialects.js";
 import { messageOf } from "../base/errors.js";
 import { CLOCAL, CNO_RTSDTR, HUPCL } from "../termios/flags.js";
@@ -91,6 +92,7 @@ export const DEFINITIONS = deepFreeze({
     summary: "changes to the board's usual pins",
     check: (value, board) => board.checkPins(parsePins(value, board.defaultPins)),
   },
+  "rs485-echo": choice("what becomes of bytes that arrive while the de pin is up", "keep", "drop"),
   hostname: pattern(
     "the name for mDNS and DHCP",
     "xstty",
@@ -125,6 +127,12 @@ export const DEFINITIONS = deepFreeze({
     range: { least: 0, most: A_DAY, decimals: true },
   },
   idle: numberOrOff("seconds without a byte until a client is closed, or off", 1, A_DAY),
+  "frame-gap": numberOrOff(
+    "characters of silence that end a frame, such as 3.5, or off",
+    1,
+    1000,
+    true,
+  ),
   replay: number("bytes of recent output sent to a new client", 0, 0, 2048),
   "esp-reset": choice("play esptool's reset sequence locally", "off", "on"),
   "idle-lines": lines("which of DTR and RTS are up with no client"),
@@ -180,8 +188,16 @@ export function lineModes(settings: Settings): SttyState {
     cfsetspeed(base.termios, SERVER_BAUD);
     base.termios.c_cflag = (base.termios.c_cflag | CLOCAL | CNO_RTSDTR) & ~HUPCL;
   }
-  const { termios, winsize } = applyStty(base, splitWords(settings.stty), dialect);
-  const accepted = acceptTermios(termios, base.termios, dialect);
+  return changeModes(base, splitWords(settings.stty), dialect);
+}
+
+export function changeModes(
+  from: SttyState,
+  words: readonly string[],
+  dialect: Dialect,
+): SttyState {
+  const { termios, winsize } = applyStty(from, words, dialect);
+  const accepted = acceptTermios(termios, from.termios, dialect);
   expect(accepted.c_ospeed !== 0, "a speed other than 0");
   return { termios: accepted, winsize };
 }
@@ -205,6 +221,11 @@ export function changeSettings(
     blame(name, () => checkValue(DEFINITIONS[name], settings[name], board));
   }
   blame("stty", () => lineModes(settings));
+  const lacksPin =
+    settings["rs485-echo"] === "drop" && !parsePins(settings.pins, board.defaultPins).de;
+  blame("rs485-echo" in changes ? "rs485-echo" : "pins", () =>
+    expect(!lacksPin, "a de pin, as in pins de=25, with rs485-echo drop"),
+  );
   const clash = settings.tcp !== "off" && Number(settings.tcp) === Number(settings.rfc2217);
   blame("tcp" in changes ? "tcp" : "rfc2217", () =>
     expect(!clash, "different ports for tcp and rfc2217"),

@@ -1,3 +1,5 @@
+import { freezeGenerators } from "./frozen.js";
+
 export interface Readable {
   /** Resolves to zero at the end. */
   read(buffer: Uint8Array): Promise<number>;
@@ -12,3 +14,5 @@ export async function* chunksOf(source: Readable, size: number): AsyncGenerator<
     yield buffer.subarray(0, count);
   }
 }
+
+freezeGenerators({ chunksOf });

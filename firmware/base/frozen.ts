@@ -16,3 +16,13 @@ export function lookUp<T>(table: Readonly<Record<string, T>>, key: string): T | 
   const index = Object.keys(table).indexOf(key);
   return index < 0 ? undefined : table[key];
 }
+
+/** Each generator function has a prototype of its own, which the preloader wants frozen like any table. */
+export function freezeGenerators(...owners: readonly object[]): void {
+  for (const owner of owners) {
+    for (const { value } of Object.values(Object.getOwnPropertyDescriptors(owner))) {
+      if (typeof value === "function" && value !== owner.constructor)
+        Object.freeze((value as { prototype?: object }).prototype);
+    }
+  }
+}

@@ -1,4 +1,5 @@
 import { BACKSLASH, BS, caretNotation, CR, isControl, NL, TAB } from "../base/ascii.js";
+import { freezeGenerators } from "../base/frozen.js";
 import type { Dialect } from "../termios/dialect.js";
 import {
   _POSIX_VDISABLE,
@@ -205,3 +206,5 @@ export class Echo {
     return false;
   }
 }
+
+freezeGenerators(Echo.prototype);

@@ -1,4 +1,5 @@
 import { isBlank, isDigit, isLower, isUpper, SPACE } from "../base/ascii.js";
+import { freezeGenerators } from "../base/frozen.js";
 import type { Dialect } from "../termios/dialect.js";
 import {
   _POSIX_VDISABLE,
@@ -224,3 +225,5 @@ export class Editor {
     echo.verbatim("\b".repeat(distance), before - cursor.column);
   }
 }
+
+freezeGenerators(Editor.prototype);

@@ -35,6 +35,8 @@ export class InputQueue {
   readable = 0;
   /** Otherwise a byte is readable as soon as it is queued. */
   canonical = false;
+  /** Outside canonical mode, bytes wait for `endFrame`, or until there are this many. Zero if they do not. */
+  longestFrame = 0;
   /** How many bytes may be queued; at most the capacity. */
   limit = 0;
   /** The mark that ended the last `take`, or zero. */
@@ -82,7 +84,7 @@ export class InputQueue {
   /** Appends bytes through the tables until a stop, or until there is no room. Returns how many. */
   append(source: Uint8Array, start: number, end: number, tables: RunTables): number {
     const { runs, size, canonical } = this;
-    const room = this.room();
+    const room = this.longestFrame > 0 && !canonical ? this.roomInFrame() : this.room();
     if (room <= 0) return 0;
     const most = end - start < room ? end - start : room;
     const tail = this.tailFor(most);
@@ -98,7 +100,8 @@ export class InputQueue {
     const unfinished = canonical ? runs.scanBack(source, start, start + count, tables.marks) : 0;
     this.size = size + count;
     if (unfinished === count) return count;
-    this.readable = size + count - unfinished;
+    if (!canonical) this.release();
+    else this.readable = size + count - unfinished;
     if (canonical)
       runs.copy(
         source,
@@ -118,7 +121,21 @@ export class InputQueue {
     this.bytes[tail] = byte;
     this.marks[tail] = mark;
     this.size++;
-    if (mark & LINE_END || !this.canonical) this.readable = this.size;
+    if (mark & LINE_END) this.readable = this.size;
+    else if (!this.canonical) this.release();
+  }
+
+  /** Makes what has come since the last frame readable, as a line would be. */
+  endFrame(): void {
+    const { size } = this;
+    if (this.canonical || size === this.readable) return;
+    this.setMark(size - 1, this.markAt(size - 1) | LINE_END);
+    this.readable = size;
+  }
+
+  setLongestFrame(length: number): void {
+    this.endFrame();
+    this.longestFrame = length;
   }
 
   /** Moves readable bytes to `target`, up to and with the first marked one. Returns how many. */
@@ -199,6 +216,16 @@ export class InputQueue {
     this.readable = 0;
     this.head = 0;
     return size;
+  }
+
+  private roomInFrame(): number {
+    return Math.min(this.room(), this.longestFrame - this.size + this.readable);
+  }
+
+  private release(): void {
+    const { longestFrame, size } = this;
+    if (longestFrame === 0) this.readable = size;
+    else if (size - this.readable >= longestFrame) this.endFrame();
   }
 
   /** Where the next bytes go, once there is room for this many behind the last. */

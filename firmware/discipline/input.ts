@@ -1,5 +1,6 @@
 import { BREAK } from "../../hal/serial-port.js";
 import { BACKSLASH, CASE_DISTANCE, CR, isUpper, NL, NUL } from "../base/ascii.js";
+import { freezeGenerators } from "../base/frozen.js";
 import type { Dialect } from "../termios/dialect.js";
 import {
   _POSIX_VDISABLE,
@@ -57,7 +58,10 @@ const STATUS_STEPS = 32;
 export interface InputParts {
   readonly table: Readonly<InputTable>;
   readonly queue: Readonly<
-    Pick<InputQueue, "size" | "readable" | "canonical" | "append" | "isCrowded">
+    Pick<
+      InputQueue,
+      "size" | "readable" | "canonical" | "longestFrame" | "endFrame" | "append" | "isCrowded"
+    >
   >;
   readonly flow: Readonly<Flow>;
   readonly echo: Readonly<Echo>;
@@ -90,8 +94,9 @@ export class Input {
 
   /** As things stand, every byte would be queued as it is, and nothing else would happen. */
   isTransparent(): boolean {
-    const { table, flow } = this.parts;
+    const { table, flow, queue } = this.parts;
     return (
+      queue.longestFrame === 0 &&
       table.isTransparent &&
       this.expecting === NOTHING &&
       !this.retypePending &&
@@ -138,6 +143,13 @@ export class Input {
       else if (!(this.termios.c_iflag & IGNPAR)) this.parts.buffer.storeDamaged(byte);
     }
     this.pace.catchUp();
+    return true;
+  }
+
+  /** The line has paused between two frames. Returns false if the pace left no time for it. */
+  receiveSilence(): boolean {
+    if (!this.pace.catchUp()) return false;
+    this.parts.queue.endFrame();
     return true;
   }
 
@@ -334,3 +346,5 @@ export class Input {
     this.parts.flushOutput();
   }
 }
+
+freezeGenerators(Input.prototype);

@@ -1,3 +1,4 @@
+import { freezeGenerators } from "../base/frozen.js";
 import { TO_NEXT_TAB_STOP, type Glyphs } from "./glyphs.js";
 import { PREFIX, QUOTED, TAB_WIDTH_SHIFT, type InputQueue } from "./input-queue.js";
 import { tabWidth } from "./output.js";
@@ -62,3 +63,5 @@ export class Ruler {
     return mark & PREFIX ? 0 : this.glyphs.columnsOf(this.line.byteAt(at), (mark & QUOTED) !== 0);
   }
 }
+
+freezeGenerators(Ruler.prototype);

@@ -178,7 +178,8 @@ export class Connection implements SocketListener {
     this.waiters.wake();
   }
 
-  private readNow(target: Uint8Array): number {
+  /** As `Socket.read`. */
+  readNow(target: Uint8Array): number {
     const { peeked } = this;
     this.peeked = undefined;
     if (peeked !== undefined) target[0] = peeked;
@@ -194,7 +195,8 @@ export class Connection implements SocketListener {
     });
   }
 
-  private checkUsable(): void {
+  /** Throws once this end has closed it. */
+  checkUsable(): void {
     if (this.life === "finishing" || this.life === "gone") throw new ConnectionClosed(this.reason);
   }
 }

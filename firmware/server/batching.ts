@@ -1,5 +1,5 @@
 import type { Clock, Timer } from "../../hal/clock.js";
-import { ICANON, VMIN, VTIME } from "../termios/flags.js";
+import { VMIN, VTIME } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { Tty } from "../tty/tty.js";
 
@@ -8,11 +8,11 @@ const MS_PER_TENTH = 100;
 /** MIN and TIME for the server, which never waits in a read. Returns what to call when input comes. */
 export function batched(
   forward: () => void,
-  { c_cc, c_lflag }: Readonly<Termios>,
+  { c_cc }: Readonly<Termios>,
   tty: Pick<Tty, "stats" | "snapshot">,
   clock: Clock,
 ): () => void {
-  if (c_lflag & ICANON || c_cc[VMIN] <= 1) return forward;
+  if (c_cc[VMIN] <= 1) return forward;
   const least = Math.min(c_cc[VMIN], tty.snapshot().inputLimit / 2);
   let gap: Timer | undefined;
   return () => {

@@ -3,6 +3,7 @@ import { messageOf } from "../base/errors.js";
 import { encodeText } from "../base/text.js";
 import { Connection, type ConnectionParts } from "../net/connection.js";
 import type { TtyFile } from "../tty/file.js";
+import { ClientFrames } from "./client-frames.js";
 import { ROOM_FOR_ANSWERS, TelnetService } from "./telnet-service.js";
 
 /** What is read from the line at a time, which holds the largest burst that a port gathers. */
@@ -26,6 +27,8 @@ export type ClientState = "waiting" | "serving" | "finishing" | "watching" | "go
 
 export interface ClientParts extends ConnectionParts {
   readonly playsEspReset: boolean;
+  /** In characters. Zero if the line has no frames. */
+  readonly frameGap: number;
   /** The client has finished sending. */
   readonly onEnd: () => void;
 }
@@ -102,10 +105,15 @@ export class Client {
   private async receive(file: TtyFile): Promise<void> {
     const { connection, telnet } = this;
     const buffer = new Uint8Array(this.state === "serving" ? CLIENT_CHUNK : WATCHER_CHUNK);
+    const { clock, frameGap } = this.parts;
+    const source =
+      frameGap > 0 && this.state === "serving"
+        ? new ClientFrames(connection, file, clock, frameGap)
+        : connection;
     try {
-      if (telnet) await telnet.receive(buffer);
+      if (telnet) await telnet.receive(source, buffer);
       while (!telnet) {
-        const count = await connection.read(buffer);
+        const count = await source.read(buffer);
         if (count === 0) break;
         await this.deliver(buffer, count);
       }

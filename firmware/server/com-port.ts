@@ -11,6 +11,8 @@ import {
 import { hasCode } from "../base/errors.js";
 import {
   CCTS_OFLOW,
+  CFULLSTOPB,
+  CMSPAR,
   CRTS_IFLOW,
   CRTSCTS,
   CS6,
@@ -67,7 +69,17 @@ const DSR_FLOW = 19;
 const ON = 1;
 const OFF = 2;
 
-const PARITIES = Object.freeze(["", "none", "odd", "even"]);
+/** None, odd, even, mark and space, from 1. */
+const PARITIES: readonly number[] = Object.freeze([
+  0,
+  PARENB | PARODD,
+  PARENB,
+  PARENB | PARODD | CMSPAR,
+  PARENB | CMSPAR,
+]);
+const ANY_PARITY = PARENB | PARODD | CMSPAR;
+/** From 1. */
+const STOP_SIZES: readonly number[] = Object.freeze([1, 2, 1.5]);
 const TRANSMITTER_EMPTY = 0x60;
 const DATA_READY = 0x01;
 const RING_ENDED = 0x04;
@@ -87,6 +99,20 @@ export interface ComPortSetup {
 
 function modemBits(lines: number): number {
   return MODEM_LINES.reduce((bits, line, index) => (lines & line ? bits | (1 << index) : bits), 0);
+}
+
+function editFormat(termios: Termios, command: number, value: number): void {
+  const { dataBits, stickParity } = frameFormat(termios);
+  if (command === SET_DATASIZE && value >= 5 && value <= 8) {
+    termios.c_cflag = (termios.c_cflag & ~CSIZE) | ((value - 5) * CS6);
+    // Clients send the size before the parity, and could otherwise never get from 7M1 to 8N1.
+    if (value === 8 && stickParity) termios.c_cflag &= ~ANY_PARITY;
+  } else if (command === SET_PARITY && value >= 1 && value <= PARITIES.length) {
+    termios.c_cflag = (termios.c_cflag & ~ANY_PARITY) | PARITIES[value - 1];
+  } else if (command === SET_STOPSIZE && value >= 1 && value <= (dataBits === 5 ? 3 : 2)) {
+    setBits(termios, "c_cflag", CSTOPB, value > 1);
+    setBits(termios, "c_cflag", CFULLSTOPB, value === 2);
+  }
 }
 
 /** Carries out a client's commands on the line. Each is answered once, with what then holds. */
@@ -119,11 +145,12 @@ export class ComPort {
   }
 
   /** The option has been turned off. */
-  stop(): void {
+  async stop(): Promise<void> {
     this.file.watch(undefined);
     this.lineMask = 0;
     this.modemMask = 0;
     this.connection.suspend(false);
+    if (this.breaking) await this.setBreak(OFF);
   }
 
   async receive(parameters: Uint8Array): Promise<void> {
@@ -191,18 +218,13 @@ export class ComPort {
   }
 
   private async setFormat(command: number, value: number): Promise<void> {
-    const termios = await this.change((wanted) => {
-      if (command === SET_DATASIZE && value >= 5 && value <= 8) {
-        wanted.c_cflag = (wanted.c_cflag & ~CSIZE) | ((value - 5) * CS6);
-      } else if (command === SET_PARITY && PARITIES[value]) {
-        setBits(wanted, "c_cflag", PARENB, PARITIES[value] !== "none");
-        setBits(wanted, "c_cflag", PARODD, PARITIES[value] === "odd");
-      } else if (command === SET_STOPSIZE && (value === 1 || value === 2)) {
-        setBits(wanted, "c_cflag", CSTOPB, value === 2);
-      }
-    }, true);
-    const { dataBits, parity, stopBits } = frameFormat(termios);
-    this.reply(command, [dataBits, PARITIES.indexOf(parity), stopBits][command - SET_DATASIZE]);
+    const termios = await this.change((wanted) => editFormat(wanted, command, value), true);
+    const { dataBits, stopBits } = frameFormat(termios);
+    const parity = termios.c_cflag & PARENB ? PARITIES.indexOf(termios.c_cflag & ANY_PARITY) : 0;
+    this.reply(
+      command,
+      [dataBits, parity + 1, STOP_SIZES.indexOf(stopBits) + 1][command - SET_DATASIZE],
+    );
   }
 
   private control(value: number): Promise<number> {

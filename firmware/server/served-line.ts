@@ -1,7 +1,7 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import { sleep } from "../jobs/sleep.js";
-import { ICANON, IXON, O_NONBLOCK, TCOFLUSH, TCOON } from "../termios/flags.js";
+import { ICANON, IXON, O_NONBLOCK, TCIFLUSH, TCOFLUSH, TCOON } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
 import type { Tty } from "../tty/tty.js";
@@ -16,11 +16,14 @@ export interface LineSetup {
   readonly clock: Clock;
   readonly runs: ByteRuns;
   readonly modes: Readonly<Termios>;
+  readonly frameGap: number;
   readonly replayBytes: number;
   /** DTR and RTS with no client, and when one has just connected. */
   readonly idleLines: number;
   readonly clientLines: number;
 }
+
+export type ServedTty = Pick<Tty, "open" | "tcsetattr" | "setFrameGap" | "stats" | "snapshot">;
 
 type Hearer = Pick<Client, "send" | "hasRoom" | "whenRoom">;
 
@@ -32,45 +35,56 @@ export interface Audience {
 
 /** The serial line as the server holds it: open all the time, so that clients cause no edges. */
 export class ServedLine {
-  /** Bytes that the line has sent, and those of them that came while no client was there. */
-  heard = 0;
+  private heard = 0;
+  /** Bytes that came while no client was there. */
   unclaimed = 0;
   private readonly history: History | undefined;
   /** Undefined while the line is lent out. */
   file: TtyFile | undefined;
   private readonly buffer = new Uint8Array(CHUNK);
+  private modes: Readonly<Termios>;
+  /** A read returns one line or one frame, and may leave more behind. */
+  private readsInPieces = false;
   private awaitsRoom = false;
   private isWanted = false;
 
   constructor(
-    private readonly tty: Pick<Tty, "open" | "tcsetattr" | "stats" | "snapshot">,
+    private readonly tty: ServedTty,
     private readonly setup: LineSetup,
     private readonly audience: Audience,
     private readonly onHangup: () => void,
   ) {
+    this.modes = setup.modes;
     if (setup.replayBytes > 0) this.history = new History(setup.replayBytes, setup.runs);
   }
 
   async open(): Promise<void> {
     this.isWanted = true;
-    this.tty.tcsetattr(this.setup.modes);
+    this.tty.tcsetattr(this.modes);
+    if (this.setup.frameGap > 0) this.tty.setFrameGap(this.setup.frameGap);
     const file = await this.tty.open(O_NONBLOCK);
     if (!this.isWanted || this.file) return file.close();
-    const { modes, clock } = this.setup;
     file.flags = 0;
-    file.watch({
-      onReadable: batched(this.forward.bind(this), modes, this.tty, clock),
-      onHangup: this.onHangup,
-    });
     this.file = file;
-    this.forward();
+    this.setModes(this.modes);
     await this.restore();
+  }
+
+  setModes(modes: Readonly<Termios>): void {
+    const { clock, frameGap } = this.setup;
+    const forward = this.forward.bind(this);
+    this.modes = modes;
+    this.readsInPieces = frameGap > 0 || (modes.c_lflag & ICANON) !== 0;
+    const onReadable = this.readsInPieces ? forward : batched(forward, modes, this.tty, clock);
+    this.file?.watch({ onReadable, onHangup: this.onHangup });
+    this.forward();
   }
 
   close(): void {
     const { file } = this;
     this.isWanted = false;
     this.file = undefined;
+    if (this.setup.frameGap > 0) this.tty.setFrameGap(0);
     void file?.close();
   }
 
@@ -86,12 +100,12 @@ export class ServedLine {
   async restore(): Promise<void> {
     const { file, setup } = this;
     if (!file?.isConnected) return;
-    this.tty.tcsetattr(setup.modes);
+    this.tty.tcsetattr(this.modes);
     // Made together, so that a hangup cannot come between them.
     await Promise.all([
       file.tcflush(TCOFLUSH),
       file.ioctl("TIOCCBRK"),
-      setup.modes.c_iflag & IXON ? undefined : file.tcflow(TCOON),
+      this.modes.c_iflag & IXON ? undefined : file.tcflow(TCOON),
       file.ioctl("TIOCMSET", setup.idleLines),
     ]);
   }
@@ -107,15 +121,20 @@ export class ServedLine {
     }
   }
 
+  /** Throws away the end of an answer that has not made a whole line, frame or batch. */
+  async dropRemainder(): Promise<void> {
+    if (this.file?.isConnected && this.tty.stats().inputQueued > 0)
+      await this.file.tcflush(TCIFLUSH);
+  }
+
   /** Carries the line's bytes to the clients. Not reading is what holds the device back. */
-  private forward(): void {
+  forward(): void {
     const { file, buffer, audience } = this;
     while (file?.isConnected) {
       if (audience.present?.hasRoom() === false) return void this.forwardLater(audience.present);
       const count = file.readNow(buffer);
       if (count) this.share(buffer, count);
-      // Only in canonical mode can a short read leave more behind.
-      if (count === undefined || (count < CHUNK && !(this.setup.modes.c_lflag & ICANON))) return;
+      if (count === undefined || (count < CHUNK && !this.readsInPieces)) return;
     }
   }
 

@@ -2,9 +2,9 @@ import type { Timer } from "../../hal/clock.js";
 import type { Socket } from "../../hal/network.js";
 import { isAllowed } from "../net/allow-list.js";
 import { Losses } from "../net/losses.js";
-import type { Tty } from "../tty/tty.js";
+import type { Termios } from "../termios/termios.js";
 import { Client, type ClientParts, type Protocol } from "./client.js";
-import { ServedLine, type Audience, type LineSetup } from "./served-line.js";
+import { ServedLine, type Audience, type LineSetup, type ServedTty } from "./served-line.js";
 import { SETTLE_MS, Turn, type LineProgress, type TurnLimits } from "./turn.js";
 
 export const MAX_WAITING = 8;
@@ -44,15 +44,16 @@ export class Server implements Audience {
   private readonly clientParts: ClientParts;
 
   constructor(
-    private readonly tty: Pick<Tty, "open" | "tcsetattr" | "stats" | "snapshot">,
+    private readonly tty: ServedTty,
     private readonly setup: ServerSetup,
   ) {
-    const { clock, runs, playsEspReset } = setup;
+    const { clock, runs, playsEspReset, frameGap } = setup;
     this.line = new ServedLine(tty, setup, this, () => this.reopen());
     this.clientParts = {
       clock,
       runs,
       playsEspReset,
+      frameGap,
       losses: this.losses,
       onEnd: () => this.review(),
     };
@@ -123,6 +124,11 @@ export class Server implements Audience {
     this.review();
   }
 
+  /** What the line goes back to after each client. */
+  setModes(modes: Readonly<Termios>): void {
+    this.line.setModes(modes);
+  }
+
   kick(client: Client): void {
     const reason = "it was kicked at the console";
     client.connection.close(reason);
@@ -162,12 +168,19 @@ export class Server implements Audience {
     // A port scan comes and goes at once, and is no reason to throw a job away.
     const isWanted = rival && clock.now() - rival.connectedAt >= SETTLE_MS;
     if (isWanted && turn.heldMs >= patienceMs) return this.endTurn("the line took no more output");
-    if (turn.isOver(this.waiting.length > 0)) return this.endTurn("the client left");
+    if (turn.isOver(rival !== undefined)) return this.endTurn("the client left");
     if (turn.isIdle) return this.endTurn("the client was idle");
     for (const other of this.waiting) {
       if (isServing && secondClient === "watch") this.admitWatcher(other, turn);
-      else if (turn.isStaying) this.refuse(other, `the line is in use by ${client.address}`);
+      else if (turn.isStaying || this.hasWaitedInVain(other))
+        this.refuse(other, `the line is in use by ${client.address}`);
     }
+  }
+
+  /** One that has closed without a word may be a port scan, so it never displaces anybody. */
+  private hasWaitedInVain({ connection, connectedAt }: Client): boolean {
+    const { clock, timeoutMs } = this.setup;
+    return connection.peek() === "ended" && clock.now() - connectedAt >= timeoutMs;
   }
 
   private beginTurn(client: Client): void {
@@ -205,10 +218,13 @@ export class Server implements Audience {
   }
 
   private endTurn(reason: string): void {
+    const hasSpoken = this.turn?.hasSpoken;
+    this.line.forward();
     this.dismissPresent(reason);
     this.change(async () => {
       await this.line.restore();
       await this.line.runDry();
+      if (hasSpoken) await this.line.dropRemainder();
     });
   }
 
@@ -260,7 +276,7 @@ export class Server implements Audience {
   }
 
   private progress(): LineProgress {
-    const { written, outputQueued } = this.tty.stats();
-    return { heard: this.line.heard, written, unsent: outputQueued };
+    const { received, written, outputQueued } = this.tty.stats();
+    return { heard: received, written, unsent: outputQueued };
   }
 }

@@ -1,3 +1,4 @@
+import type { Readable } from "../base/chunks.js";
 import type { Connection } from "../net/connection.js";
 import { BINARY, BRK, COM_PORT, ECHO, SGA } from "../telnet/codes.js";
 import { Telnet, type TelnetHandler } from "../telnet/telnet.js";
@@ -38,8 +39,8 @@ export class TelnetService implements TelnetHandler {
     this.telnet.sendData(data, 0, count);
   }
 
-  async receive(buffer: Uint8Array): Promise<void> {
-    await this.telnet.receive(buffer, this);
+  async receive(source: Readable, buffer: Uint8Array): Promise<void> {
+    await this.telnet.receive(source, buffer, this);
     // It can no longer say RESUME.
     this.connection.suspend(false);
   }
@@ -56,7 +57,7 @@ export class TelnetService implements TelnetHandler {
     if (option !== COM_PORT) return;
     this.comPortWasEnded = !this.telnet[side].isOn(option);
     if (!this.comPortWasEnded) await this.startComPort();
-    else this.stopComPort();
+    else await this.stopComPort();
   }
 
   async onSubnegotiation(option: number, parameters: Uint8Array): Promise<void> {
@@ -66,8 +67,8 @@ export class TelnetService implements TelnetHandler {
     await (await this.startComPort()).receive(parameters);
   }
 
-  onRefusal(option: number): void {
-    if (option === COM_PORT && !this.telnet.local.isOn(option)) this.stopComPort();
+  async onRefusal(option: number): Promise<void> {
+    if (option === COM_PORT && !this.telnet.local.isOn(option)) await this.stopComPort();
   }
 
   private async startComPort(): Promise<ComPort> {
@@ -79,8 +80,8 @@ export class TelnetService implements TelnetHandler {
     return comPort;
   }
 
-  private stopComPort(): void {
-    this.comPort?.stop();
+  private async stopComPort(): Promise<void> {
+    await this.comPort?.stop();
     this.comPort = undefined;
   }
 }

@@ -43,6 +43,7 @@ export class Turn {
   private unsent = 0;
   private endedAt: number | undefined;
   private readonly startedAt: number;
+  private readonly writtenBefore: number;
   /** The client's data is going out, or the device's is coming in. */
   private readonly speaking: Gauge;
   private readonly answering: Gauge;
@@ -59,6 +60,7 @@ export class Turn {
   ) {
     this.now = now;
     this.startedAt = now;
+    this.writtenBefore = line.written;
     this.speaking = new Gauge(line.written, -Infinity);
     this.answering = new Gauge(line.heard, -Infinity);
     this.arriving = new Gauge(0, now);
@@ -67,7 +69,9 @@ export class Turn {
     this.note(line, now);
   }
 
-  note({ heard, written, unsent }: LineProgress, now: number): void {
+  note({ heard, written, unsent: queued }: LineProgress, now: number): void {
+    // A flush cannot call an earlier client's last bytes back from the FIFO.
+    const unsent = written === this.writtenBefore ? 0 : queued;
     const { connection, hasFinishedSending } = this.client;
     const isOwed = connection.pending > 0;
     this.speaking.note(written, now, unsent > 0);
@@ -78,6 +82,10 @@ export class Turn {
     this.now = now;
     this.unsent = unsent;
     if (hasFinishedSending) this.endedAt ??= now;
+  }
+
+  get hasSpoken(): boolean {
+    return this.speaking.changedAt > -Infinity;
   }
 
   get isDrained(): boolean {

@@ -18,11 +18,16 @@ export class Getty<Host> {
 
   constructor(
     private readonly tty: Tty,
-    private readonly modes: SttyState,
+    private modes: SttyState,
     processes: ProcessTable,
     private readonly options: ShellOptions<Host>,
   ) {
     this.process = processes.spawn("getty", (process) => this.serve(process));
+  }
+
+  /** For the next login. */
+  setModes(modes: SttyState): void {
+    this.modes = modes;
   }
 
   /** Ends the session and lets go of the terminal. */

@@ -45,11 +45,11 @@ import { Telnet, type TelnetHandler } from "./telnet.js";
 
 export const ESCAPE_KEY = 0x1d;
 const CHUNK = 128;
-/** Each byte can become two, and so can the newline of a line. */
-const ROOM_FOR_TYPING = 2 * CHUNK + 4;
-/** The longest answer is a list of special characters, escaped, and typing may get in before it. */
-const ROOM_FOR_COMMANDS = 360 + ROOM_FOR_TYPING;
-export const CLIENT_OUTBOX = ROOM_FOR_COMMANDS + CHUNK;
+/** The longest answer is a list of special characters, escaped. */
+const ROOM_FOR_COMMANDS = 360;
+/** Each byte can become two, and so can the newline of a line. Typing leaves the answers their room. */
+const ROOM_FOR_TYPING = 2 * CHUNK + 4 + ROOM_FOR_COMMANDS;
+export const CLIENT_OUTBOX = ROOM_FOR_TYPING + CHUNK;
 
 /** The LF of a CR LF that is typed or pasted comes within this time, plus that of three characters. */
 const LINE_END_MS = 25;
@@ -121,7 +121,7 @@ export class TelnetClient implements TelnetHandler {
 
   /** Shows what the server sends, until it has finished. */
   async receive(): Promise<void> {
-    await this.telnet.receive(new Uint8Array(CHUNK), this);
+    await this.telnet.receive(this.connection, new Uint8Array(CHUNK), this);
     if (this.holdsReturn) await this.tty.write("\r");
   }
 

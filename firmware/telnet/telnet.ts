@@ -1,4 +1,5 @@
 import { CR, NL, NUL } from "../base/ascii.js";
+import type { Readable } from "../base/chunks.js";
 import type { Connection } from "../net/connection.js";
 import { BINARY, DO, DONT, IAC, SB, SE, WILL, WONT } from "./codes.js";
 import { MAX_SUBNEGOTIATION, NO_COMMAND, OVERLONG, TelnetDecoder } from "./decoder.js";
@@ -10,7 +11,7 @@ export interface TelnetHandler {
   readonly onData: (buffer: Uint8Array, length: number) => Promise<unknown> | undefined;
   onCommand(command: number): Promise<void> | void;
   onOptionChange(side: "local" | "remote", option: number): Promise<void> | void;
-  onRefusal?(option: number): void;
+  onRefusal?(option: number): Promise<void>;
   onSubnegotiation(option: number, parameters: Uint8Array): Promise<void> | void;
 }
 
@@ -91,13 +92,13 @@ export class Telnet {
   }
 
   /** Reads until the peer has finished sending. */
-  async receive(buffer: Uint8Array, handler: TelnetHandler): Promise<void> {
+  async receive(source: Readable, buffer: Uint8Array, handler: TelnetHandler): Promise<void> {
     const { connection, decoder } = this;
     let count = 0;
     let at = 0;
     try {
       do {
-        count = await connection.read(buffer);
+        count = await source.read(buffer);
         for (at = 0; at < count;) {
           const { isAfterReturn } = decoder;
           at = decoder.decode(buffer, at, count);
@@ -115,7 +116,8 @@ export class Telnet {
   private async dispatch(command: number, handler: TelnetHandler): Promise<void> {
     const { connection, decoder } = this;
     // A suspended outbox empties only after a command that is still to be read.
-    if (!connection.isSuspended) await connection.whenRoom(this.setup.roomForCommands);
+    if (command >= SB && !connection.isSuspended)
+      await connection.whenRoom(this.setup.roomForCommands);
     if (command === OVERLONG) {
       throw new Error(`a Telnet subnegotiation is longer than ${MAX_SUBNEGOTIATION} bytes`);
     } else if (command === SB) {
@@ -129,7 +131,7 @@ export class Telnet {
       const changed = this[side].receive(decoder.option, command !== WONT && command !== DONT);
       this.followBinary();
       if (changed) await handler.onOptionChange(side, decoder.option);
-      else if (command === WONT) handler.onRefusal?.(decoder.option);
+      else if (command === WONT) await handler.onRefusal?.(decoder.option);
     }
   }
 

@@ -76,6 +76,10 @@ export const MDMBUF = 0x40_0000;
 export const CNO_RTSDTR = 0x80_0000;
 /** sgtty's LNOHANG: open waits for carrier, but losing it is no hangup. */
 export const CNOHANG = 0x100_0000;
+/** CSTOPB means two stop bits even with CS5, where it otherwise means one and a half. */
+export const CFULLSTOPB = 0x200_0000;
+/** The parity bit is always 1 with PARODD (mark), and always 0 without (space). */
+export const CMSPAR = 0x4000_0000;
 
 // c_lflag
 export const ISIG = 0x0001;
@@ -134,6 +138,8 @@ export const NTTYDISC = 2;
 
 // A speed is its baud rate, and any whole number in the port's range will do.
 export const B0 = 0;
+/** 45.45 baud. */
+export const B45 = 45;
 export const B50 = 50;
 export const B75 = 75;
 export const B110 = 110;

@@ -16,7 +16,6 @@ const SAVED_NUL = 0x100;
 const CBAUD = 0x100f;
 const CBAUDEX = 0x1000;
 const CIBAUD = 0x100f_0000;
-const CMSPAR = 0x4000_0000;
 const LINUX_CRTSCTS = 0x8000_0000;
 /** From CBAUDEX + 1 on. CBAUDEX alone means a speed that has no code. */
 const EXTENDED_SPEEDS: readonly number[] = Object.freeze([
@@ -66,7 +65,6 @@ export function applySavedForm(termios: Termios, word: string, dialect: Dialect)
     throw refusal(`there must be ${4 + SLOTS} hexadecimal fields`);
   }
   const [iflag, oflag, cflag, lflag, ...slots] = fields.map((field) => parseInt(field, 16));
-  if (cflag & CMSPAR) throw refusal("mark and space parity are not supported");
 
   if (hasUnsavedErase2(termios, dialect)) slots[VERASE2] ||= termios.c_cc[VERASE2];
   termios.c_iflag = iflag;

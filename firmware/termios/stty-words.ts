@@ -6,7 +6,9 @@ import {
   BS1,
   BSDLY,
   CCTS_OFLOW,
+  CFULLSTOPB,
   CLOCAL,
+  CMSPAR,
   CNO_RTSDTR,
   CNOHANG,
   CR0,
@@ -108,6 +110,7 @@ import {
   VWERASE,
   XCASE,
 } from "./flags.js";
+import { SystemError } from "../base/errors.js";
 import { deepFreeze } from "../base/frozen.js";
 import type { FlagField } from "./termios.js";
 
@@ -149,7 +152,9 @@ export const FLAG_WORDS: Readonly<Record<FlagField, Words<number>>> = deepFreeze
     cread: CREAD,
     parenb: PARENB,
     parodd: PARODD,
+    cmspar: CMSPAR,
     cstopb: CSTOPB,
+    fullstopb: CFULLSTOPB,
     hupcl: HUPCL,
     clocal: CLOCAL,
     crtscts: CRTSCTS,
@@ -259,6 +264,8 @@ export const SYNONYMS: Words<string> = deepFreeze({
   exta: "19200",
   extb: "38400",
   "134.5": "134",
+  "45.45": "45",
+  "45.5": "45",
 });
 
 const NO_DELAYS = "nl0 cr0 tab0 bs0 vt0 ff0 -ofill";
@@ -272,12 +279,15 @@ export const PRESETS: Words<string> = deepFreeze({
   hazeltine: `${VIDEO} tilde tab3 evenp istrip erase ^H`,
   tty33: `${PAPER} 110 cstopb lcase cr1 tab3 cols 72`,
   tty37: `${PAPER} 150 -cstopb -lcase nl1 cr2 tab1 vt1 ff1 cols 72`,
+  // To the discipline every Baudot code is a control character, so it must leave them all alone.
+  baudot:
+    "-isig -icanon -iexten -echo -opost -icrnl -inlcr -igncr -ixon -ixoff min 1 time 0 45 5N1.5",
   modem: "pass8 -cstopb crtscts -ixon -ixoff hupcl -clocal",
 });
 
 const COMMON: Words<string> = deepFreeze({
-  evenp: "parenb -parodd cs7",
-  oddp: "parenb parodd cs7",
+  evenp: "parenb -parodd -cmspar cs7",
+  oddp: "parenb parodd -cmspar cs7",
   "-evenp": "-parenb cs8",
   "-oddp": "-parenb cs8",
   even: "evenp",
@@ -301,7 +311,6 @@ const COMMON: Words<string> = deepFreeze({
   litout: "-opost",
   "-litout": "opost",
   // Other systems print these for things that this one never does.
-  "-cmspar": "",
   "-dsrflow": "",
   "-dtrflow": "",
   drain: "",
@@ -347,4 +356,23 @@ const BY_STYLE: Readonly<Record<Dialect["stty"], Words<string>>> = deepFreeze({
 /** Tables of words that stand for several, in the order in which to try them. */
 export function combinations(style: Dialect["stty"]): readonly Words<string>[] {
   return [BY_STYLE[style], COMMON, PRESETS];
+}
+
+const PARITY_LETTERS: Words<string> = deepFreeze({
+  N: "-parenb -cmspar",
+  E: "parenb -parodd -cmspar",
+  O: "parenb parodd -cmspar",
+  M: "parenb parodd cmspar",
+  S: "parenb -parodd cmspar",
+});
+
+/** What a word such as 8N1 stands for. */
+export function formatWords(word: string): string | undefined {
+  const match = /^([5-8])([NEOMS])(1|1\.5|2)$/.exec(word.toUpperCase());
+  if (!match) return undefined;
+  const [, bits, parity, stop] = match;
+  if (stop === "1.5" && bits !== "5")
+    throw new SystemError("EINVAL", `${word}: 1.5 stop bits go only with 5 data bits`);
+  const isFull = stop === "2" && bits === "5";
+  return `cs${bits} ${PARITY_LETTERS[parity]} ${stop === "1" ? "-" : ""}cstopb ${isFull ? "" : "-"}fullstopb`;
 }

@@ -18,12 +18,14 @@ import {
 } from "./flags.js";
 import { deepFreeze, lookUp } from "../base/frozen.js";
 import { applySgttyWord } from "./sgtty.js";
+import { applyBsdSavedForm } from "./stty-gfmt1.js";
 import { applySavedForm, isSavedForm } from "./stty-saved.js";
 import {
   CHARACTER_WORDS,
   CHOICES,
   combinations,
   FLAG_WORDS,
+  formatWords,
   LINE_WORDS,
   SYNONYMS,
 } from "./stty-words.js";
@@ -73,7 +75,7 @@ export function applyStty(from: SttyState, words: readonly string[], dialect: Di
     if (pending.length < unread) [typed, unread] = [word, pending.length];
     if (applySimple(state, word, dialect)) continue;
     if (applyValued(state, word, new Values(typed, pending), dialect)) continue;
-    const expansion = expand(word, dialect);
+    const expansion = expand(word, dialect) ?? formatWords(word);
     if (expansion === undefined) {
       throw new SystemError("EINVAL", `unknown stty word "${visible(typed)}"`);
     }
@@ -100,6 +102,7 @@ function applySimple({ termios }: SttyState, word: string, dialect: Dialect): bo
   else if (LINE_WORDS.includes(word)) termios.c_line = LINE_WORDS.indexOf(word);
   else if (word === "sane") makeSane(termios, dialect);
   else if (word === "cooked" && dialect.stty === "bsd") undoRaw(termios, dialect);
+  else if (word.startsWith("gfmt1:")) applyBsdSavedForm(termios, word);
   else if (isSavedForm(word)) applySavedForm(termios, word, dialect);
   else return false;
   return true;
@@ -114,12 +117,7 @@ function applyFlag(termios: Termios, word: string): boolean {
   const field = FLAG_FIELDS[FLAG_NAMES.findIndex((names) => names.includes(name))] as
     FlagField | undefined;
   if (field) {
-    setBits(
-      termios,
-      field,
-      (FLAG_WORDS[field] as Readonly<Record<string, number>>)[name],
-      !negated,
-    );
+    setBits(termios, field, FLAG_WORDS[field][name], !negated);
     return true;
   }
   for (const { field, mask, values } of CHOICES) {

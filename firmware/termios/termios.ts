@@ -1,9 +1,13 @@
-import { MAX_BAUD, MIN_BAUD, type FrameFormat } from "../../hal/serial-port.js";
+import { BAUDOT_BAUD, MAX_BAUD, MIN_BAUD, type FrameFormat } from "../../hal/serial-port.js";
 import type { Dialect } from "./dialect.js";
 import { checkInteger, checkStructure, SystemError } from "../base/errors.js";
 import {
   _POSIX_VDISABLE,
   B0,
+  B45,
+  CFULLSTOPB,
+  CMSPAR,
+  CS5,
   CREAD,
   CS6,
   CS8,
@@ -64,7 +68,7 @@ export const FLAG_FIELDS: readonly FlagField[] = Object.freeze([
 const KNOWN_BITS = Object.freeze({
   c_iflag: 0x7fff,
   c_oflag: 0xf_ffff,
-  c_cflag: 0x1f0_0ff0,
+  c_cflag: 0x43f0_0ff0,
   c_lflag: 0x1f_dfff,
 });
 
@@ -82,12 +86,16 @@ export function isCharacter(index: number): boolean {
 }
 
 function isPossibleSpeed(speed: number): boolean {
-  return speed === B0 || (Number.isInteger(speed) && speed >= MIN_BAUD && speed <= MAX_BAUD);
+  return (
+    speed === B0 ||
+    speed === B45 ||
+    (Number.isInteger(speed) && speed >= MIN_BAUD && speed <= MAX_BAUD)
+  );
 }
 
 function checkSpeed(speed: number): number {
   if (isPossibleSpeed(speed)) return speed;
-  throw new SystemError("EINVAL", `speed ${speed} is not 0 or from ${MIN_BAUD} to ${MAX_BAUD}`);
+  throw new SystemError("EINVAL", `speed ${speed} is not 0, 45 or from ${MIN_BAUD} to ${MAX_BAUD}`);
 }
 
 /** The settings as a dialect would take them. Throws EINVAL, naming the first thing that is wrong. */
@@ -106,6 +114,13 @@ export function acceptTermios(
   checkSpeed(termios.c_ospeed);
   if (hasSplitSpeed(termios)) {
     throw new SystemError("EINVAL", "the input and output speeds must be the same");
+  }
+  const { stickParity, dataBits } = frameFormat(termios);
+  if (stickParity && dataBits === 8) {
+    throw new SystemError(
+      "EINVAL",
+      "mark and space parity need cs5, cs6 or cs7: the bit travels as data, and the UART has only 8",
+    );
   }
   termios.c_cc = termios.c_cc.map((value, index) =>
     value === dialect.disablingValue && isCharacter(index) ? _POSIX_VDISABLE : value,
@@ -136,11 +151,13 @@ function hasSplitSpeed({ c_ispeed, c_ospeed }: Readonly<Termios>): boolean {
 
 export function frameFormat({ c_cflag, c_ospeed }: Readonly<Termios>): FrameFormat {
   const parity = c_cflag & PARODD ? "odd" : "even";
+  const longStop = (c_cflag & (CSIZE | CFULLSTOPB)) === CS5 ? 1.5 : 2;
   return {
-    baud: c_ospeed,
+    baud: c_ospeed === B45 ? BAUDOT_BAUD : c_ospeed,
     dataBits: 5 + (c_cflag & CSIZE) / CS6,
     parity: c_cflag & PARENB ? parity : "none",
-    stopBits: c_cflag & CSTOPB ? 2 : 1,
+    stopBits: c_cflag & CSTOPB ? longStop : 1,
+    ...(c_cflag & PARENB && c_cflag & CMSPAR ? { stickParity: true } : {}),
   };
 }
 

@@ -1,8 +1,9 @@
-import { checkInteger } from "../base/errors.js";
+import { checkInteger, SystemError } from "../base/errors.js";
 import type { Dialect } from "../termios/dialect.js";
 import { effectiveSettings } from "../termios/effective.js";
+import { B45 } from "../termios/flags.js";
 import type { SttyState } from "../termios/stty.js";
-import { acceptTermios, type Termios, type Winsize } from "../termios/termios.js";
+import { acceptTermios, frameFormat, type Termios, type Winsize } from "../termios/termios.js";
 
 /** What a part that only follows the settings sees of them. */
 export interface Settings {
@@ -20,6 +21,7 @@ export class Attributes implements Settings {
   constructor(
     readonly dialect: Dialect,
     initial: SttyState,
+    private readonly hasRareFormats: boolean,
   ) {
     this.effective = effectiveSettings(initial.termios);
     this.termios = initial.termios;
@@ -28,7 +30,11 @@ export class Attributes implements Settings {
 
   /** Throws EINVAL, or returns the settings as they would be set. */
   accept(wanted: Readonly<Termios>): Termios {
-    return acceptTermios(wanted, this.termios, this.dialect);
+    const termios = acceptTermios(wanted, this.termios, this.dialect);
+    if (!this.hasRareFormats && (termios.c_ospeed === B45 || frameFormat(termios).stickParity)) {
+      throw new SystemError("EINVAL", "this port has neither 45 baud nor mark and space parity");
+    }
+    return termios;
   }
 
   set(wanted: Readonly<Termios>): void {

@@ -2,6 +2,7 @@ import type { ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
 import { FLOW_QUOTED, FLOW_STOPPED } from "../../hal/flow-keys.js";
 import type { SerialPort } from "../../hal/serial-port.js";
+import { SystemError } from "../base/errors.js";
 import { Discipline, type QueueSizes } from "../discipline/discipline.js";
 import type { KeySignal } from "../discipline/input.js";
 import { WaitQueue } from "../jobs/call.js";
@@ -38,6 +39,8 @@ export interface DeviceOptions {
   readonly onSignal: ((signal: Signal) => void) | undefined;
 }
 
+export const LONGEST_FRAME = 512;
+
 /** One terminal. It wires the parts together, and does whatever concerns more than one of them. */
 export class Device {
   // XS looks properties up in the order in which they were made, so the data path's come first.
@@ -60,7 +63,7 @@ export class Device {
 
   constructor(options: DeviceOptions) {
     const { port, clock, dialect, sizes, tap } = options;
-    const settings = new Attributes(dialect, options.initial);
+    const settings = new Attributes(dialect, options.initial, port.hasRareFormats === true);
     const modem = new ModemControl(port, settings);
     const discipline = new Discipline(
       {
@@ -169,6 +172,17 @@ export class Device {
 
   setWinsize(wanted: Readonly<Winsize>): void {
     if (this.attributes.resize(wanted)) this.jobs.signalForeground("SIGWINCH");
+  }
+
+  setFrameGap(characters: number): void {
+    const { port, discipline } = this;
+    if (!port.markSilences)
+      throw new SystemError("EINVAL", "this port cannot mark silences, so it has no frames");
+    port.markSilences(characters);
+    // An overflow must not come first, even to a byte that PARMRK makes three of.
+    const longest = Math.min(LONGEST_FRAME, discipline.sizes.maxInput - 3);
+    discipline.inputQueue.setLongestFrame(characters > 0 ? longest : 0);
+    this.update();
   }
 
   /** TCOOFF and TCOON. */

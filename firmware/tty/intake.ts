@@ -3,6 +3,7 @@ import {
   FAULT_KIND_MASK,
   FAULT_VALUE_SHIFT,
   NO_FAULT,
+  SILENCE,
   type SerialPort,
 } from "../../hal/serial-port.js";
 import type { Input } from "../discipline/input.js";
@@ -14,7 +15,7 @@ const FAULTS = Object.freeze(["parity", "framing", "break", "overrun"] as const)
 
 export interface IntakeParts {
   readonly port: Pick<SerialPort, "read" | "readFault">;
-  readonly input: Pick<Input, "receive" | "receiveFault">;
+  readonly input: Pick<Input, "receive" | "receiveFault" | "receiveSilence">;
   readonly tap: Tap;
   readonly onFault: (fault: Fault) => void;
 }
@@ -39,8 +40,9 @@ export class Intake {
     return this.start === this.end && this.fault === NO_FAULT;
   }
 
+  /** One that may need room in the queue. */
   get holdsFault(): boolean {
-    return this.fault !== NO_FAULT;
+    return this.fault !== NO_FAULT && this.fault !== SILENCE;
   }
 
   /** Takes what is next in the port. Returns how many bytes and faults that is. */
@@ -75,6 +77,7 @@ export class Intake {
   discard(): void {
     this.discarded += this.end - this.start;
     this.start = this.end;
+    if (this.fault === SILENCE) this.fault = NO_FAULT;
     if (this.fault !== NO_FAULT && this.countFault()) this.discarded++;
   }
 
@@ -97,6 +100,10 @@ export class Intake {
 
   private deliverFault(): void {
     const { input, tap } = this.parts;
+    if (this.fault === SILENCE) {
+      if (input.receiveSilence()) this.fault = NO_FAULT;
+      return;
+    }
     const kind = FAULTS[(this.fault & FAULT_KIND_MASK) - 1];
     const byte = this.fault >> FAULT_VALUE_SHIFT;
     if (kind !== "overrun") {

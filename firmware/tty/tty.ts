@@ -9,7 +9,7 @@ import { dialectNamed } from "../termios/dialects.js";
 import { checkInteger, checkStructure, SystemError } from "../base/errors.js";
 import { applyStty, initialState, splitWords } from "../termios/stty.js";
 import { acceptTermios, type Termios, type Winsize } from "../termios/termios.js";
-import { Device } from "./device.js";
+import { Device, LONGEST_FRAME } from "./device.js";
 import type { TtyEvent } from "./events.js";
 import { TtyFile } from "./file.js";
 import { takeSnapshot, type TtySnapshot } from "./snapshot.js";
@@ -26,6 +26,8 @@ export interface TtyOptions {
   readonly stty?: string;
   /** Hears every signal that the terminal sends, for an app that has no processes. */
   readonly onSignal?: (signal: Signal) => void;
+  /** See `setFrameGap`. It also makes the input queue large enough for the longest frame. */
+  readonly frameGap?: number;
   /** Queue sizes in bytes. The dialect decides the first two, and the output queue holds 1024. */
   readonly maxInput?: number;
   readonly maxCanon?: number;
@@ -43,6 +45,12 @@ const MIN_INPUT_QUEUE = 16;
 const MAX_QUEUE = 1 << 20;
 const MAX_MS = 0x7fff_ffff;
 
+function checkFrameGap(characters: number): number {
+  if (characters === 0 || (typeof characters === "number" && characters >= 1 && characters <= 1000))
+    return characters;
+  throw new SystemError("EINVAL", "frameGap must be 0, or from 1 to 1000 characters");
+}
+
 /** A terminal on a serial port. Its queues are allocated here, once. */
 export class Tty {
   private readonly device: Device;
@@ -52,7 +60,9 @@ export class Tty {
     const dialect = dialectNamed(options.dialect ?? "freebsd");
     const usual = initialState(dialect);
     const { termios, winsize } = applyStty(usual, splitWords(options.stty ?? ""), dialect);
-    const { maxInput = dialect.input.maxInput, outputQueue = 1024 } = options;
+    const usualInput = Math.max(dialect.input.maxInput, options.frameGap ? 2 * LONGEST_FRAME : 0);
+    const frameGap = checkFrameGap(options.frameGap ?? 0);
+    const { maxInput = usualInput, outputQueue = 1024 } = options;
     const { maxCanon = options.maxInput ?? dialect.input.maxCanon } = options;
     const { overflowGraceMs = 100, drainTimeoutMs = 10_000 } = options;
     this.device = new Device({
@@ -75,6 +85,7 @@ export class Tty {
           : checkInteger("overflowGraceMs", overflowGraceMs, 0, MAX_MS),
       drainTimeoutMs: checkInteger("drainTimeoutMs", drainTimeoutMs, 0, MAX_MS),
     });
+    if (frameGap > 0) this.device.setFrameGap(frameGap);
   }
 
   /** Waits for carrier, unless CLOCAL or O_NONBLOCK. The file closes when its `process` ends. */
@@ -109,6 +120,23 @@ export class Tty {
 
   tcsetwinsize(winsize: Readonly<Winsize>): void {
     this.device.setWinsize(checkStructure("winsize", winsize));
+  }
+
+  /** Applies stty(1) words at once: all of them, or none. */
+  stty(words: string | readonly string[]): void {
+    const before = { termios: this.tcgetattr(), winsize: this.tcgetwinsize() };
+    const list = typeof words === "string" ? splitWords(words) : words;
+    const { termios, winsize } = applyStty(before, list, this.device.attributes.dialect);
+    this.tcsetattr(termios);
+    this.tcsetwinsize(winsize);
+  }
+
+  /**
+   * Outside canonical mode, a silence of this many characters ends a frame, and a read returns one
+   * whole frame. Zero turns that off.
+   */
+  setFrameGap(characters: number): void {
+    this.device.setFrameGap(checkFrameGap(characters));
   }
 
   get dialect(): DialectName {

@@ -29,7 +29,8 @@ export function esp32Board(receiveBuffer?: number): Board {
     wifi,
     defaultPins: pinsFrom(chip.usualGpios),
     checkPins: (pins) => checkPins(pins, chip),
-    openLine: (pins) => new Esp32Uart({ uart: 1, pins, receiveBuffer }, clock),
+    openLine: (pins, dropsEcho) =>
+      new Esp32Uart({ uart: 1, pins, dropsEcho, receiveBuffer }, clock),
     openConsole: () => openConsole(pinsFrom(chip.consoleGpios), clock),
     stopwatch: () => clock.now(),
     memory: () => ({ xsHeap: xsHeap(), systemFree: free(), systemLeastFree: leastFree() }),

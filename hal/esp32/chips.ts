@@ -46,7 +46,7 @@ export const CHIPS = Object.freeze({
   esp32c3: chip([0, 1, 3, 4, 10, 5, 6, 7], [21, 20], 21, 22, [11, 12, 13, 14, 15, 16, 17]),
 });
 
-const OUTPUTS: readonly PinName[] = Object.freeze(["tx", "rts", "dtr"]);
+const OUTPUTS: readonly PinName[] = Object.freeze(["tx", "rts", "dtr", "de"]);
 
 export function pinsFrom(gpios: readonly number[]): Pins {
   return Object.fromEntries(gpios.map((gpio, index) => [PIN_NAMES[index], { gpio }]));

@@ -29,8 +29,10 @@ enum {
 
 #if CONFIG_IDF_TARGET_ESP32
 #define USUAL_CLOCK UART_SCLK_APB
+#define SLOW_CLOCK UART_SCLK_REF_TICK
 #else
 #define USUAL_CLOCK UART_SCLK_XTAL
+#define SLOW_CLOCK UART_SCLK_XTAL
 #endif
 
 typedef struct {
@@ -42,7 +44,7 @@ typedef struct {
   bool awaits_high;
 } modem_pin;
 
-enum { FIRST_MODEM_PIN = XSTTY_PIN_RTS, MODEM_PINS = XSTTY_PINS - FIRST_MODEM_PIN };
+enum { FIRST_MODEM_PIN = XSTTY_PIN_RTS, MODEM_PINS = XSTTY_PIN_DE - FIRST_MODEM_PIN };
 
 typedef struct {
   uart_dev_t *registers;
@@ -50,6 +52,9 @@ typedef struct {
   esp_timer_handle_t timer;
   uint32_t inversions;
   bool has_cts;
+  bool has_driver;
+  int8_t driver_gpio;
+  bool driver_is_inverted;
   // Copied here, since ESP-IDF's table is in flash.
   uint16_t cts_signal;
   modem_pin modem[MODEM_PINS];
@@ -143,6 +148,12 @@ XSTTY_IRAM void xstty_hw_set_break(int port, bool on) {
   uart_ll_inverse_signal(chip->registers, chip->inversions ^ (on ? UART_SIGNAL_TXD_INV : 0));
 }
 
+XSTTY_IRAM void xstty_hw_set_driver(int port, bool enabled) {
+  const chip_uart *chip = &chips[port];
+  if (chip->has_driver)
+    gpio_ll_set_level(&GPIO, chip->driver_gpio, enabled != chip->driver_is_inverted);
+}
+
 void xstty_hw_obey_cts(int port, bool obeyed) {
   bool gates = obeyed && chips[port].has_cts;
   uart_ll_set_hw_flow_ctrl(chips[port].registers,
@@ -158,21 +169,27 @@ XSTTY_IRAM __attribute__((flatten)) void xstty_hw_mask_cts(int port, bool masked
 }
 
 void xstty_hw_set_format(int port, const xstty_format *format, int rx_level, int tx_level) {
+  static const uart_stop_bits_t stops[] = {UART_STOP_BITS_1, UART_STOP_BITS_1_5, UART_STOP_BITS_2};
   static const uart_parity_t parities[] = {UART_PARITY_DISABLE, UART_PARITY_EVEN, UART_PARITY_ODD};
   uart_dev_t *registers = chips[port].registers;
+  uart_sclk_t clock = format->baud < LOWEST_APB_BAUD ? SLOW_CLOCK : USUAL_CLOCK;
+  uint32_t clock_hz = 0;
+  uart_get_sclk_freq(clock, &clock_hz);
   xstty_hw_lock();
 #if CONFIG_IDF_TARGET_ESP32
-  uart_sclk_t clock = format->baud < LOWEST_APB_BAUD ? UART_SCLK_REF_TICK : USUAL_CLOCK;
   uart_ll_set_sclk(registers, (soc_module_clk_t)clock);
 #endif
   uart_ll_set_data_bit_num(registers, UART_DATA_5_BITS + format->data_bits - 5);
   uart_ll_set_parity(registers, parities[format->parity]);
-  uart_ll_set_stop_bits(registers, format->stop_bits == 2 ? UART_STOP_BITS_2 : UART_STOP_BITS_1);
+  uart_ll_set_stop_bits(registers, stops[format->stop_halves - 2]);
   uart_ll_set_rxfifo_full_thr(registers, rx_level);
   uart_ll_set_txfifo_empty_thr(registers, tx_level);
   uart_ll_set_rx_tout(registers, RX_TIMEOUT_BITS);
+  // ESP-IDF takes only whole speeds. Dividing a clock that is said to be 1% slower gives 45.45.
+  if (format->baud == XSTTY_BAUDOT)
+    _uart_ll_set_baudrate(registers, XSTTY_BAUDOT, clock_hz / 100 * 99);
   xstty_hw_unlock();
-  uart_set_baudrate(port, format->baud);
+  if (format->baud != XSTTY_BAUDOT) uart_set_baudrate(port, format->baud);
 }
 
 // The modem lines. Unless it is inverted, a pin is low when its line is asserted.
@@ -259,6 +276,13 @@ static const char *set_up_pins(int port, const xstty_pins *pins) {
     if (!set_up_modem_pin(&chip->modem[index])) return "a modem line cannot use its GPIO";
   }
 
+  chip->driver_gpio = gpio[XSTTY_PIN_DE];
+  chip->driver_is_inverted = pins->inverted >> XSTTY_PIN_DE & 1;
+  if (chip->driver_gpio != XSTTY_NO_PIN) {
+    chip->has_driver = configure_pin(chip->driver_gpio, true, chip->driver_is_inverted);
+    if (!chip->has_driver) return "de cannot use its GPIO";
+  }
+
   bool rx_inverted = pins->inverted >> XSTTY_PIN_RX & 1;
   chip->has_cts = gpio[XSTTY_PIN_CTS] != XSTTY_NO_PIN;
   chip->cts_signal = UART_PERIPH_SIGNAL(port, SOC_UART_PERIPH_SIGNAL_CTS);
@@ -314,6 +338,7 @@ void xstty_hw_close(int port) {
   uart_ll_disable_intr_mask(chip->registers, UART_LL_INTR_MASK);
   xstty_hw_set_break(port, false);
   xstty_hw_set_outputs(port, 0);
+  xstty_hw_set_driver(port, false);
   xstty_hw_unlock();
   if (chip->interrupt) esp_intr_free(chip->interrupt);
   if (chip->timer) {

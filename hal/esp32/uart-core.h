@@ -33,6 +33,9 @@ int xstty_uart_unsent(int port);
 void xstty_uart_pause(int port, bool paused);
 void xstty_uart_obey_keys(int port, const uint8_t *keys, int state);
 int xstty_uart_is_stopped(int port);
+void xstty_uart_mark_silences(int port, int tenths_of_a_character);
+void xstty_uart_drop_echo(int port, bool drops);
+int xstty_uart_own_echoes(int port);
 int xstty_uart_discard_output(int port);
 // Once a break is switched off, nothing is sent until the rest after it is ended.
 void xstty_uart_set_break(int port, bool on);

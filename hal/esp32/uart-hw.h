@@ -36,6 +36,7 @@ enum {
   XSTTY_PIN_DSR,
   XSTTY_PIN_DCD,
   XSTTY_PIN_RI,
+  XSTTY_PIN_DE,
   XSTTY_PINS
 };
 
@@ -52,21 +53,31 @@ enum {
 
 typedef struct {
   int8_t gpio[XSTTY_PINS];
-  uint8_t inverted;  // A bit for each pin.
+  uint16_t inverted;  // A bit for each pin.
 } xstty_pins;
 
-typedef enum { XSTTY_PARITY_NONE, XSTTY_PARITY_EVEN, XSTTY_PARITY_ODD } xstty_parity;
+// The last two are the core's own: it gives the UART one more data bit instead.
+typedef enum {
+  XSTTY_PARITY_NONE,
+  XSTTY_PARITY_EVEN,
+  XSTTY_PARITY_ODD,
+  XSTTY_PARITY_SPACE,
+  XSTTY_PARITY_MARK
+} xstty_parity;
+
+// As a speed, this stands for 45.45.
+enum { XSTTY_BAUDOT = 45 };
 
 typedef struct {
   int32_t baud;
   uint8_t data_bits;
   uint8_t parity;
-  uint8_t stop_bits;
+  uint8_t stop_halves;
 } xstty_format;
 
 // These are called from the script's task, without the lock.
 
-// Starts with TX idle and DTR and RTS deasserted. Returns why it cannot, or NULL.
+// Starts with TX idle and DTR, RTS and DE deasserted. Returns why it cannot, or NULL.
 const char *xstty_hw_open(int port, const xstty_pins *pins);
 // No interrupt comes after this.
 void xstty_hw_close(int port);
@@ -90,6 +101,7 @@ void xstty_hw_obey_cts(int port, bool obeyed);
 void xstty_hw_mask_cts(int port, bool masked);
 uint32_t xstty_hw_inputs(int port);
 void xstty_hw_set_outputs(int port, uint32_t lines);
+void xstty_hw_set_driver(int port, bool enabled);
 int64_t xstty_hw_now_us(void);
 // Has xstty_uart_timer called after this long, in place of any call that was still to come.
 void xstty_hw_set_timer(int port, int us);

@@ -4,6 +4,8 @@
 
 enum { LEAST_RECEIVE_SIZE = 512, MOST_RECEIVE_SIZE = 1 << 16, MIN_BAUD = 50, MAX_BAUD = 2000000 };
 
+enum { LONGEST_SILENCE_TENTHS = 10000 };
+
 static xsSlot callbacks[XSTTY_PORTS];
 
 static int open_port(xsMachine *the) {
@@ -43,14 +45,18 @@ void xstty_port_close(xsMachine *the) {
   xsForget(callbacks[port]);
 }
 
-// setFormat(port, baud, dataBits, parity, stopBits)
+// setFormat(port, baud, dataBits, parity, halfStopBits)
 void xstty_port_set_format(xsMachine *the) {
   xstty_format format = {
-      .baud = xstty_integer_between(the, 1, MIN_BAUD, MAX_BAUD, "the speed"),
+      .baud = xstty_integer(the, 1) == XSTTY_BAUDOT
+                  ? XSTTY_BAUDOT
+                  : xstty_integer_between(the, 1, MIN_BAUD, MAX_BAUD, "the speed"),
       .data_bits = xstty_integer_between(the, 2, 5, 8, "the data bits"),
-      .parity = xstty_integer_between(the, 3, XSTTY_PARITY_NONE, XSTTY_PARITY_ODD, "the parity"),
-      .stop_bits = xstty_integer_between(the, 4, 1, 2, "the stop bits"),
+      .parity = xstty_integer_between(the, 3, XSTTY_PARITY_NONE, XSTTY_PARITY_MARK, "the parity"),
+      .stop_halves = xstty_integer_between(the, 4, 2, 4, "half the stop bits"),
   };
+  if (format.parity >= XSTTY_PARITY_SPACE && format.data_bits == 8)
+    xsRangeError("mark and space parity need 7 data bits or fewer");
   xstty_uart_set_format(open_port(the), &format);
 }
 
@@ -97,6 +103,8 @@ void xstty_port_discard_output(xsMachine *the) { query(the, xstty_uart_discard_o
 void xstty_port_is_stopped(xsMachine *the) { query(the, xstty_uart_is_stopped); }
 void xstty_port_get_lines(xsMachine *the) { query(the, xstty_uart_get_lines); }
 void xstty_port_throttle(xsMachine *the) { set_switch(the, xstty_uart_throttle); }
+void xstty_port_own_echoes(xsMachine *the) { query(the, xstty_uart_own_echoes); }
+void xstty_port_drop_echo(xsMachine *the) { set_switch(the, xstty_uart_drop_echo); }
 void xstty_port_pause(xsMachine *the) { set_switch(the, xstty_uart_pause); }
 void xstty_port_set_break(xsMachine *the) { set_switch(the, xstty_uart_set_break); }
 void xstty_port_end_rest(xsMachine *the) { xstty_uart_end_rest(open_port(the)); }
@@ -105,6 +113,12 @@ void xstty_port_end_rest(xsMachine *the) { xstty_uart_end_rest(open_port(the)); 
 void xstty_port_obey_keys(xsMachine *the) {
   int state = xstty_integer_between(the, 2, 0, 3, "the state"), port = open_port(the);
   xstty_uart_obey_keys(port, xstty_bytes(the, 1, 0, XSTTY_KEYS, 0), state);
+}
+
+// markSilences(port, tenthsOfACharacter)
+void xstty_port_mark_silences(xsMachine *the) {
+  int tenths = xstty_integer_between(the, 1, 0, LONGEST_SILENCE_TENTHS, "the silence");
+  xstty_uart_mark_silences(open_port(the), tenths);
 }
 
 void xstty_port_write_urgent(xsMachine *the) {

@@ -24,6 +24,9 @@ const setBreak = native("xstty_port_set_break") as Native<[boolean]>;
 const endRest = native("xstty_port_end_rest") as Native;
 const obeyKeys = native("xstty_port_obey_keys") as Native<[Uint8Array, number]>;
 const isStopped = native("xstty_port_is_stopped") as Native<[], number>;
+const markSilences = native("xstty_port_mark_silences") as Native<[number]>;
+const dropEcho = native("xstty_port_drop_echo") as Native<[boolean]>;
+const ownEchoes = native("xstty_port_own_echoes") as Native<[], number>;
 const getLines = native("xstty_port_get_lines") as Native<[], number>;
 const setLines = native("xstty_port_set_lines") as Native<[number, number]>;
 
@@ -33,6 +36,8 @@ const WRITABLE = 1 << 13;
 const NO_PIN = 0xff;
 const HIGHEST_GPIO = 0x7f;
 const PARITIES = Object.freeze(["none", "even", "odd"]);
+/** From even and odd to space and mark. */
+const STICK = 2;
 
 const LONGEST_FRAME_BITS = 12;
 
@@ -42,6 +47,8 @@ export interface UartOptions {
   readonly pins: Pins;
   /** Unread bytes that the driver keeps, at two bytes of RAM each; 4096 by default. */
   readonly receiveBuffer?: number;
+  /** On a two-wire RS-485 bus: drops whatever arrives while the `de` pin is up. */
+  readonly dropsEcho?: boolean;
 }
 
 /** A byte would wrap round to some other pin. */
@@ -56,6 +63,7 @@ function gpioByte(pin: Pin | undefined): number {
  */
 export class Esp32Uart implements SerialPort {
   private readonly port: number;
+  readonly hasRareFormats = true;
   private readonly receiveBuffer: number;
   private listener: SerialListener | undefined;
   private closed = false;
@@ -65,15 +73,17 @@ export class Esp32Uart implements SerialPort {
   private rest: Timer | undefined;
 
   constructor(
-    { uart, pins, receiveBuffer = 4096 }: UartOptions,
+    { uart, pins, receiveBuffer = 4096, dropsEcho = false }: UartOptions,
     private readonly clock: Clock,
   ) {
+    if (dropsEcho && !pins.de) throw new RangeError("dropsEcho needs a de pin");
     const gpios = Uint8Array.from(PIN_NAMES, (name) => gpioByte(pins[name]));
     const inverted = PIN_NAMES.reduce(
       (bits, name, bit) => (pins[name]?.inverted ? bits | (1 << bit) : bits),
       0,
     );
     open(uart, gpios, inverted, receiveBuffer, (events) => this.deliver(events));
+    dropEcho(uart, dropsEcho);
     this.port = uart;
     this.receiveBuffer = receiveBuffer;
   }
@@ -84,9 +94,16 @@ export class Esp32Uart implements SerialPort {
     this.clock.after(0, () => this.deliver(READABLE));
   }
 
-  setFormat({ baud, dataBits, parity, stopBits }: FrameFormat): void {
+  setFormat({ baud, dataBits, parity, stopBits, stickParity }: FrameFormat): void {
     if (this.closed) return;
-    setFormat(this.port, baud, dataBits, PARITIES.indexOf(parity), stopBits);
+    const kind = PARITIES.indexOf(parity);
+    setFormat(
+      this.port,
+      baud,
+      dataBits,
+      stickParity && kind > 0 ? kind + STICK : kind,
+      2 * stopBits,
+    );
     this.baud = baud;
   }
 
@@ -146,6 +163,14 @@ export class Esp32Uart implements SerialPort {
 
   isStopped(): boolean {
     return !this.closed && isStopped(this.port) !== 0;
+  }
+
+  markSilences(characters: number): void {
+    if (!this.closed) markSilences(this.port, Math.round(10 * characters));
+  }
+
+  get ownEchoes(): number {
+    return this.closed ? 0 : ownEchoes(this.port);
   }
 
   getLines(): number {

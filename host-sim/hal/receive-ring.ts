@@ -1,5 +1,11 @@
 import { FLOW_STOPPED, followKey } from "../../hal/flow-keys.js";
-import { FAULT_KIND_MASK, FAULT_VALUE_SHIFT, NO_FAULT, OVERRUN } from "../../hal/serial-port.js";
+import {
+  FAULT_KIND_MASK,
+  FAULT_VALUE_SHIFT,
+  NO_FAULT,
+  OVERRUN,
+  SILENCE,
+} from "../../hal/serial-port.js";
 import { Fifo } from "./fifo.js";
 
 /** What a port has received and script has not yet taken, and what its STOPs and STARTs add up to. */
@@ -9,6 +15,7 @@ export class ReceiveRing {
   private lost = 0;
   /** A key that found no room but has stopped or started output, which the discipline must hear. */
   private lateKey: number | undefined;
+  private owesSilence = false;
   private keys: Uint8Array = new Uint8Array(256);
   private keyState = 0;
 
@@ -38,6 +45,11 @@ export class ReceiveRing {
     }
   }
 
+  markSilence(): void {
+    this.owesSilence = true;
+    this.reportLost();
+  }
+
   read(target: Uint8Array): number {
     const { entries } = this;
     let count = 0;
@@ -62,6 +74,10 @@ export class ReceiveRing {
     if (this.lateKey !== undefined && this.length < this.size) {
       this.entries.push(this.lateKey);
       this.lateKey = undefined;
+    }
+    if (this.owesSilence && this.length < this.size) {
+      this.entries.push(SILENCE);
+      this.owesSilence = false;
     }
     return this.length > before;
   }

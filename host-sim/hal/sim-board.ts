@@ -1,6 +1,7 @@
 import type { Board } from "../../hal/board.js";
 import { PIN_NAMES, type Pins } from "../../hal/pins.js";
 import type { SerialPort } from "../../hal/serial-port.js";
+import type { SimUart } from "./sim-uart.js";
 import { SimWifi } from "./sim-wifi.js";
 
 const HIGHEST_GPIO = 48;
@@ -12,15 +13,20 @@ function checkPins(pins: Pins): void {
 
 type Parts = Pick<Board, "clock" | "runs" | "store" | "network" | "memory" | "restarts">;
 
-/** A board made of simulated parts. Its pins are only numbers: every line is always wired. */
-export function simBoard(parts: Parts & { line: SerialPort; console: SerialPort }): Board {
+/** A board made of simulated parts. Its pins are only numbers: every modem line is always wired. */
+export function simBoard(
+  parts: Parts & { line: SerialPort & Pick<SimUart, "rs485">; console: SerialPort },
+): Board {
   return {
     ...parts,
     name: "the simulator",
     wifi: new SimWifi(parts.clock),
-    defaultPins: Object.fromEntries(PIN_NAMES.map((name, index) => [name, { gpio: index + 1 }])),
+    defaultPins: Object.fromEntries(
+      PIN_NAMES.filter((name) => name !== "de").map((name, index) => [name, { gpio: index + 1 }]),
+    ),
     checkPins,
-    openLine: () => parts.line,
+    openLine: ({ de }, dropsEcho) =>
+      Object.assign(parts.line, { rs485: de && { inverted: de.inverted, dropsEcho } }),
     openConsole: () => parts.console,
     stopwatch: () => performance.now(),
   };

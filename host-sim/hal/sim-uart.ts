@@ -7,7 +7,9 @@ import {
   TIOCM_RTS,
 } from "../../hal/modem-lines.js";
 import {
+  BAUDOT_BAUD,
   BREAK,
+  characterMs,
   FAULT_VALUE_SHIFT,
   MAX_BAUD,
   MIN_BAUD,
@@ -22,8 +24,9 @@ import type {
 import { Fifo } from "./fifo.js";
 import { Gatherer } from "./gatherer.js";
 import { ReceiveRing } from "./receive-ring.js";
+import { SilenceTimer } from "./silence-timer.js";
 import type { VirtualClock } from "./virtual-clock.js";
-import { frameBits, type Peer, type Probe } from "./wire.js";
+import type { Peer, Probe } from "./wire.js";
 
 export interface SimUartOptions {
   readonly clock: VirtualClock;
@@ -31,18 +34,28 @@ export interface SimUartOptions {
   readonly receiveBuffer?: number;
   /** Frames take no time at all. */
   readonly instant?: boolean;
+  /** It has a `de` pin. With `dropsEcho`, whatever arrives while that is up is dropped. */
+  readonly rs485?: { readonly inverted?: boolean; readonly dropsEcho?: boolean };
 }
 
 const TRANSMIT_BUFFER = 2048;
 const HARDWARE_FIFO = 128;
 const FIFO_TIME_MS = 2;
+/** From enabling the RS-485 driver to the first start bit. */
+const DRIVER_LEAD_MS = 0.0005;
 const NO_BYTE = -1;
-const FORMAT_FIELDS = ["baud", "dataBits", "parity", "stopBits"] as const;
+const FORMAT_FIELDS = ["baud", "dataBits", "parity", "stopBits", "stickParity"] as const;
 
 /** The serial port on a laptop: a UART with real frame timing, and the driver's buffers. */
 export class SimUart implements SerialPort {
   readonly clock: VirtualClock;
   format: FrameFormat = { baud: 9600, dataBits: 8, parity: "none", stopBits: 1 };
+  readonly hasRareFormats = true;
+  /** The `de` pin is up. */
+  isDriving = false;
+  ownEchoes = 0;
+  /** @internal */
+  rs485: SimUartOptions["rs485"];
   /** @internal */
   readonly probes: Probe[] = [];
   private readonly instant: boolean;
@@ -53,6 +66,7 @@ export class SimUart implements SerialPort {
 
   private received: ReceiveRing;
   private readonly gatherer: Gatherer;
+  private readonly silences: SilenceTimer;
   private throttled = false;
   private backlogged = false;
   /** The START that is owed for a STOP that has been sent. */
@@ -74,16 +88,18 @@ export class SimUart implements SerialPort {
   private notice: Timer | undefined;
   private closed = false;
 
-  constructor({ clock, receiveBuffer = 4096, instant = false }: SimUartOptions) {
+  constructor({ clock, receiveBuffer = 4096, instant = false, rs485 }: SimUartOptions) {
     this.clock = clock;
     this.received = new ReceiveRing(receiveBuffer);
     this.gatherer = new Gatherer(clock, receiveBuffer, () => this.announceInput());
     this.instant = instant;
+    this.rs485 = rs485;
+    this.silences = new SilenceTimer(clock, () => this.markSilence());
   }
 
   /** How long one character takes on the wire. */
   get frameMs(): number {
-    return this.instant ? 0 : (1000 * frameBits(this.format)) / this.format.baud;
+    return this.instant ? 0 : characterMs(this.format);
   }
 
   /** @internal Bytes have arrived of which script has not yet been told. */
@@ -98,7 +114,10 @@ export class SimUart implements SerialPort {
   }
 
   setFormat(format: FrameFormat): void {
-    if (format.baud < MIN_BAUD || format.baud > MAX_BAUD) throw new RangeError("invalid baud");
+    const isTooSlow = format.baud < MIN_BAUD && format.baud !== BAUDOT_BAUD;
+    if (isTooSlow || format.baud > MAX_BAUD) throw new RangeError("invalid baud");
+    if (format.stickParity && format.dataBits === 8)
+      throw new RangeError("mark and space parity need 7 data bits or fewer");
     if (FORMAT_FIELDS.every((field) => format[field] === this.format[field])) return;
     this.format = format;
     this.peer?.onFormat?.();
@@ -169,10 +188,11 @@ export class SimUart implements SerialPort {
   setBreak(on: boolean): void {
     if (on === this.breaking) return;
     this.breaking = on;
+    if (on) this.drive(true);
     for (const probe of this.probes) probe.breaking("tx", on);
     this.peer?.onBreak(on);
     // The line must rest before the next start bit, or a receiver cannot find it.
-    if (!on && !this.instant && !this.shifting) this.occupyWire(NO_BYTE);
+    if (!on && !this.instant && !this.shifting) this.occupyWire(NO_BYTE, this.frameMs);
     this.transmit();
   }
 
@@ -184,6 +204,10 @@ export class SimUart implements SerialPort {
 
   isStopped(): boolean {
     return this.received.isStopped;
+  }
+
+  markSilences(characters: number): void {
+    this.silences.setLength(characters);
   }
 
   getLines(): number {
@@ -210,6 +234,8 @@ export class SimUart implements SerialPort {
     this.shifting = undefined;
     this.urgent = NO_BYTE;
     this.gatherer.cancel();
+    this.silences.setLength(0);
+    this.drive(false);
     this.received = new ReceiveRing(this.received.size);
     this.events = { readable: false, writable: false, lines: 0 };
     for (const queue of [this.queued, this.fifo]) queue.clear();
@@ -224,8 +250,13 @@ export class SimUart implements SerialPort {
   /** @internal A frame or a break has arrived on RX. */
   arrive(kind: number, byte: number): void {
     if (this.closed) return;
+    if (this.isDriving && this.rs485?.dropsEcho) {
+      this.ownEchoes++;
+      return;
+    }
     const { received } = this;
     const { isStopped } = received;
+    this.silences.restart(characterMs(this.format));
     received.push(kind | (this.dataBitsOf(byte) << FAULT_VALUE_SHIFT));
     if (isStopped) this.restartIfAllowed();
     if (received.length >= this.throttleLevel && !this.backlogged && !this.instant) {
@@ -263,6 +294,18 @@ export class SimUart implements SerialPort {
     this.transmit();
   }
 
+  private markSilence(): void {
+    this.received.markSilence();
+    this.gatherer.cancel();
+    this.announceInput();
+  }
+
+  private drive(enabled: boolean): void {
+    if (!this.rs485 || enabled === this.isDriving) return;
+    this.isDriving = enabled;
+    for (const probe of this.probes) probe.driver?.(enabled);
+  }
+
   private afterTaking(): void {
     if (this.received.reportLost()) this.announceInput();
     if (!this.backlogged || this.received.length > this.throttleLevel / 4) return;
@@ -293,21 +336,27 @@ export class SimUart implements SerialPort {
       while (mayStart()) {
         const byte = this.nextForFifo();
         if (byte === NO_BYTE) break;
+        this.drive(true);
         this.peer?.onByte(this.dataBitsOf(byte));
         if (this.unsent() === 0) this.announceOutput();
       }
+      this.drive(this.breaking);
       return;
     }
     this.fillFifo();
-    if (this.shifting || this.fifo.length === 0 || !mayStart()) return;
+    if (this.shifting) return;
+    const wasDriving = this.isDriving;
+    this.drive(this.breaking || this.fifo.length > 0);
+    if (this.fifo.length === 0 || !mayStart()) return;
+    if (this.isDriving && !wasDriving) return this.occupyWire(NO_BYTE, DRIVER_LEAD_MS);
     const byte = this.dataBitsOf(this.fifo.shift());
     for (const probe of this.probes) probe.frame("tx", byte, this.format);
-    this.occupyWire(byte);
+    this.occupyWire(byte, this.frameMs);
     this.fillFifo();
   }
 
-  private occupyWire(byte: number): void {
-    this.shifting = this.clock.hardwareAfter(this.frameMs, () => {
+  private occupyWire(byte: number, ms: number): void {
+    this.shifting = this.clock.hardwareAfter(ms, () => {
       this.shifting = undefined;
       if (byte !== NO_BYTE) this.peer?.onByte(byte);
       this.transmit();

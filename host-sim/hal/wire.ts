@@ -18,8 +18,19 @@ export interface Probe {
   frame(wire: "tx" | "rx", byte: number, format: FrameFormat, damage?: Damage): void;
   breaking(wire: "tx" | "rx", on: boolean): void;
   lines(lines: number): void;
+  /** The RS-485 driver has been enabled or disabled. */
+  driver?(enabled: boolean): void;
 }
 
-export function frameBits({ dataBits, parity, stopBits }: FrameFormat): number {
-  return 1 + dataBits + (parity === "none" ? 0 : 1) + stopBits;
+/** The level of each bit of a frame, up to the first stop bit. */
+export function frameLevels(
+  byte: number,
+  { dataBits, parity, stickParity }: FrameFormat,
+  damage?: Damage,
+): number[] {
+  const data = Array.from({ length: dataBits }, (_, bit) => (byte >> bit) & 1);
+  const ones = stickParity ? 0 : data.reduce((sum, bit) => sum + bit);
+  const parityBit =
+    parity === "none" ? [] : [(ones + Number(parity === "odd") + Number(damage === "parity")) & 1];
+  return [0, ...data, ...parityBit, ...(damage === "framing" ? [0, 1] : [1])];
 }

@@ -1,8 +1,6 @@
 import { Adapter } from "../../firmware/adapter/adapter.js";
 import type { Settings } from "../../firmware/adapter/settings.js";
 import { messageOf } from "../../firmware/base/errors.js";
-import { dialectNamed } from "../../firmware/termios/dialects.js";
-import { applyStty, splitWords } from "../../firmware/termios/stty.js";
 import type { Board } from "../../hal/board.js";
 import type { Clock } from "../../hal/clock.js";
 import type { Network } from "../../hal/network.js";
@@ -118,7 +116,7 @@ class Machine {
       case "lines":
         return this.farEnds.line?.setLines(message.lines);
       case "stty":
-        return this.setLine(message.words);
+        return this.adapter.line.stty(message.words);
       case "dialect":
         this.overrides = { ...this.overrides, dialect: message.name };
         return this.restart();
@@ -161,6 +159,7 @@ class Machine {
     const bootNotices = adapter.notices.length;
     this.adapter = adapter;
     this.takeView = undefined;
+    this.traceDriver(this.ports.line.isDriving);
     if (this.options.sendsSteps) record(adapter.line, this.ports.line, this.send);
     void adapter.ready.then(() => {
       const settings = { ...adapter.active, "wifi-password": "" };
@@ -215,16 +214,14 @@ class Machine {
         wires.add({ at: this.now(), wire, byte, format, damage }),
       breaking: (wire, breaking) => wires.add({ at: this.now(), wire, breaking }),
       lines: (lines) => wires.add({ at: this.now(), lines }),
+      driver: (enabled) => this.traceDriver(enabled),
     });
   }
 
-  /** From outside any session, as `stty -f` would. The sender has checked the words. */
-  private setLine(words: string): void {
-    const { line } = this.adapter;
-    const before = { termios: line.tcgetattr(), winsize: line.tcgetwinsize() };
-    const { termios, winsize } = applyStty(before, splitWords(words), dialectNamed(line.dialect));
-    line.tcsetattr(termios);
-    line.tcsetwinsize(winsize);
+  private traceDriver(enabled: boolean): void {
+    const { rs485 } = this.ports.line;
+    if (this.options.sendsWires && rs485)
+      this.wires.add({ at: this.now(), de: enabled !== Boolean(rs485.inverted) });
   }
 }
 

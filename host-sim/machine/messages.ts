@@ -37,6 +37,7 @@ export type WireEvent = { readonly at: number } & (
     }
   | { readonly wire: "tx" | "rx"; readonly breaking: boolean }
   | { readonly lines: number }
+  | { readonly de: boolean }
 );
 
 export type ToMachine =

@@ -1,12 +1,11 @@
 import { LINE_BITS } from "../../hal/modem-lines.js";
-import type { FrameFormat } from "../../hal/serial-port.js";
-import type { Damage } from "../hal/wire.js";
+import { frameLevels } from "../hal/wire.js";
 import type { WireEvent } from "../machine/messages.js";
 
 const TICKS_PER_MS = 10_000;
 /** A decoder needs to see the line at rest before the first start bit, and after the last stop bit. */
 const MARGIN_MS = 1;
-const SIGNALS = ["tx", "rx", ...Object.keys(LINE_BITS)];
+const SIGNALS = ["tx", "rx", ...Object.keys(LINE_BITS), "de"];
 
 interface Change {
   readonly tick: number;
@@ -14,19 +13,11 @@ interface Change {
   readonly level: number;
 }
 
-function frameLevels(byte: number, { dataBits, parity }: FrameFormat, damage?: Damage): number[] {
-  const data = Array.from({ length: dataBits }, (_, bit) => (byte >> bit) & 1);
-  const ones = data.reduce((sum, bit) => sum + bit);
-  const parityBit =
-    parity === "none" ? [] : [(ones + Number(parity === "odd") + Number(damage === "parity")) & 1];
-  return [0, ...data, ...parityBit, ...(damage === "framing" ? [0, 1] : [1])];
-}
-
 function code(signal: string): string {
   return String.fromCharCode(0x21 + SIGNALS.indexOf(signal));
 }
 
-/** Writes the wires as a Value Change Dump. Data idles at 1, and a modem line is 1 when asserted. */
+/** Writes the wires as a Value Change Dump. Data idles at 1, a modem line is 1 when asserted, and `de` is the pin's own level. */
 export class VcdWriter {
   /** The rest of the frames that have begun. */
   private future: Change[] = [];
@@ -55,6 +46,8 @@ export class VcdWriter {
         for (const [signal, bit] of Object.entries(LINE_BITS)) {
           this.future.push({ tick, signal, level: Number((event.lines & bit) !== 0) });
         }
+      } else if ("de" in event) {
+        this.future.push({ tick, signal: "de", level: Number(event.de) });
       } else if ("breaking" in event) {
         this.future = this.future.filter(({ signal }) => signal !== event.wire);
         this.future.push({ tick, signal: event.wire, level: Number(!event.breaking) });

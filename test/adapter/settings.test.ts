@@ -48,7 +48,7 @@ test.each([
   ["timeout 0", "timeout: use a number from 1"],
   ["replay 2049", "replay: use a number from 0 to 2048"],
   ["idle-lines cts", "idle-lines: use both"],
-  ["speed 9600", 'unknown setting "speed"'],
+  ["colour red", 'unknown setting "colour"'],
   ["__proto__ x", 'unknown setting "__proto__"'],
   ["wifi-password 12345678", "use the wifi command"],
 ])("set %s is refused by name", async (words, message) => {

@@ -77,6 +77,7 @@ void xstty_hw_set_break(int port, bool on) {}
 void xstty_hw_obey_cts(int port, bool obeyed) {}
 void xstty_hw_mask_cts(int port, bool masked) {}
 void xstty_hw_set_outputs(int port, uint32_t lines) {}
+void xstty_hw_set_driver(int port, bool enabled) {}
 void xstty_hw_lock(void) {}
 void xstty_hw_unlock(void) {}
 

@@ -38,9 +38,13 @@ for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => process.exi
 const program = await launchOnRv32(importOf(packagePath("test/bench/xs-entry.ts")), {
   qemuFlags: ["-icount", "shift=0"],
   bundling: { mainFields: ["module", "main"] },
-  sources: ["hal/esp32/uart-core.c", "hal/esp32/uart-native.c", "test/bench/bench-uart.c"].map(
-    (path) => packagePath(path),
-  ),
+  sources: [
+    "hal/esp32/uart-core.c",
+    "hal/esp32/uart-receive.c",
+    "hal/esp32/uart-transmit.c",
+    "hal/esp32/uart-native.c",
+    "test/bench/bench-uart.c",
+  ].map((path) => packagePath(path)),
 });
 const request = ask(program);
 

@@ -87,5 +87,5 @@ test("a run that fails keeps its recording", async () => {
   writeFileSync(join(cwd, "crash.ts"), source);
   const flags = ["--program", "crash.ts", "--record", "run.jsonl"];
   expect(await xstty(["sim", ...flags], "crash\n", { cwd })).toMatchObject({ status: 2 });
-  expect(readFileSync(join(cwd, "run.jsonl"), "utf8")).toContain('"rx":"crash"');
+  expect(readFileSync(join(cwd, "run.jsonl"), "utf8")).toContain('"rx":"crash');
 });

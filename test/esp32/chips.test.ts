@@ -12,10 +12,10 @@ const BEST_AVOIDED = {
 describe.each(["esp32", "esp32s3", "esp32c3"] as const)("%s", (name) => {
   const chip = CHIPS[name];
 
-  test("every signal has a usual pin of its own, which the chip accepts", () => {
+  test("every signal but de has a usual pin of its own, which the chip accepts", () => {
     const pins = pinsFrom(chip.usualGpios);
-    expect(Object.keys(pins)).toEqual(PIN_NAMES);
-    expect(new Set(chip.usualGpios).size).toBe(PIN_NAMES.length);
+    expect(Object.keys(pins)).toEqual(PIN_NAMES.slice(0, -1));
+    expect(new Set(chip.usualGpios).size).toBe(PIN_NAMES.length - 1);
     expect(() => checkPins(pins, chip)).not.toThrow();
   });
 
@@ -53,7 +53,7 @@ test.each([
 test("an input-only pin takes inputs and refuses outputs", () => {
   for (const signal of PIN_NAMES) {
     const check = () => checkPins({ [signal]: { gpio: 34 } }, CHIPS.esp32);
-    if (["tx", "rts", "dtr"].includes(signal)) expect(check).toThrow("is input only");
+    if (["tx", "rts", "dtr", "de"].includes(signal)) expect(check).toThrow("is input only");
     else expect(check).not.toThrow();
   }
 });

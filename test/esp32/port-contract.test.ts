@@ -7,9 +7,9 @@ import { useDriverHost } from "./uart/driver-host.js";
 const onXs = useDriverHost();
 const names = Object.keys(CONTRACT_CASES);
 
-function setUpSimulator({ receiveBuffer, ...options } = {}) {
+function setUpSimulator({ receiveBuffer, rs485, ...options } = {}) {
   const clock = new VirtualClock();
-  const wire = new SimUart({ clock, receiveBuffer });
+  const wire = new SimUart({ clock, receiveBuffer, rs485 });
   return new Rig({ clock, wire, open: () => wire }, options);
 }
 
@@ -31,5 +31,11 @@ describe.each([
 ])("the ESP32 driver on a modelled UART with %j", (quirks) => {
   for (const name of names.filter((name) => /^(faults|each break)/.test(name))) {
     test(name, () => onXs({ suite: "contract", name, quirks }));
+  }
+});
+
+describe("the ESP32 driver on a modelled UART that flags the end of output early", () => {
+  for (const name of names.filter((name) => name.startsWith("DE "))) {
+    test(name, () => onXs({ suite: "contract", name, quirks: { doneIsEarly: true } }));
   }
 });

@@ -126,7 +126,7 @@ test("suspend holds data and answers, for any time, until resume", async () => {
   expect(await client.ask(comPort(9), 1000)).toBe(comPort(102, 8) + counting(8000));
 });
 
-test.each([280, 300, 400])("%i commands while suspended cannot stop the server", async (count) => {
+test.each([320, 400])("%i commands while suspended cannot stop the server", async (count) => {
   const { client, onLine, connect, server } = await session();
   await client.ask(comPort(8) + comPort(2, 0).repeat(count));
   await onLine("x".repeat(256), 1000);

@@ -1,6 +1,6 @@
 // Where one client's turn ends and the next begins.
 import { describe, expect, test } from "vitest";
-import { bootServer, comPort, counting } from "../support/adapter.js";
+import { bootServer, comPort, counting, WILL, WONT } from "../support/adapter.js";
 
 /** A server whose device answers each line with `ok`, after a pause. */
 async function answeringServer(settings, pauseMs = 5) {
@@ -171,4 +171,57 @@ describe("watchers", () => {
     expect(await run("kick 3; kick")).toBe("");
     expect([owner, ...watchers].map(({ closed }) => closed)).toEqual([true, false, true]);
   });
+});
+
+test.each([
+  ["300 min 100 time 1", "x".repeat(60), "x".repeat(60)],
+  ["300 icanon", `${"x".repeat(60)}\nprompt> `, `${"x".repeat(60)}\n`],
+  ["min 100 time 0", "short", "short"],
+])("under %s, no part of an answer reaches the next client", async (stty, answer, heard) => {
+  const { connect, onLine, lostInput } = await bootServer({ stty }, { timed: true });
+  const first = await connect();
+  first.send("?");
+  first.end();
+  const second = await connect();
+  await onLine(answer, 8000);
+  await onLine(`${"y".repeat(99)}\n`, 8000);
+  expect([first.take(), second.take()]).toEqual([heard, `${"y".repeat(99)}\n`]);
+  expect(lostInput()).toBe(answer.length - heard.length);
+});
+
+test("bytes that are stuck in the FIFO do not count against the next client", async () => {
+  const { connect, far, wait } = await bootServer({ stty: "9600 crtscts" }, { timed: true });
+  far.setLines({ cts: false });
+  const first = await connect();
+  first.send("job");
+  first.close();
+  const second = await connect();
+  await wait(70_000);
+  expect([await (await connect()).ask("", 2000), second.closed]).toEqual([
+    expect.stringContaining("in use"),
+    false,
+  ]);
+});
+
+test("one that closes without a word displaces nobody, and is told so in the end", async () => {
+  const { connect, network, onLine } = await bootServer({ stty: "ixon" }, { timed: true });
+  await onLine("\x13", 10);
+  const first = await connect();
+  first.send("job");
+  first.close();
+  const listener = network.dial(4000, "10.0.0.9");
+  listener.end();
+  expect(await listener.ask("", 33_000)).toContain("in use");
+  expect(await onLine("\x11", 10)).toBe("job");
+});
+
+test("a client's break ends with its option, and does not outlast it into connect", async () => {
+  const { negotiated, far, run, onConsole } = await bootServer({ timeout: "2" });
+  const client = await negotiated();
+  await client.ask(`${comPort(5, 5)}abc${WONT(44)}`, 10);
+  expect(far.take()).toBe("abc");
+  await client.ask(`${WILL(44)}${comPort(5, 5)}held`, 5000);
+  await run("connect");
+  await onConsole("hello", 10);
+  expect(far.take()).toBe("hello");
 });

@@ -228,3 +228,10 @@ test("a lost connection is told in harmless text, and the modes come back", asyn
   expect((await type(""))[0]).toBe("telnet: ^[[2J\\x9b\r\nxstty$ ");
   expect((await type("a"))[0]).toBe("a");
 });
+
+test("commands are answered, and output shown, while typing is backed up", async () => {
+  const { server, type, show } = await dial(CHARACTERS);
+  server.allow(0);
+  await type("x".repeat(400));
+  expect(await show(`before\xff\xf1${DO(99)}after`)).toBe("beforeafter");
+});

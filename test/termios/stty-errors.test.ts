@@ -12,7 +12,7 @@ describe("stty errors name the word and change nothing", () => {
   test.each([
     ["bogus", '"bogus"'], ["ECHO", '"ECHO"'], ["--echo", '"--echo"'], ["-", '"-"'], ["-cs8", '"-cs8"'],
     ["-sane", '"-sane"'], ["-vt100", '"-vt100"'], ["constructor", '"constructor"'],
-    ["vt100 -columns", '"-columns"'], ["-exta", '"-exta"'], ["cmspar", '"cmspar"'],
+    ["vt100 -columns", '"-columns"'], ["-exta", '"-exta"'], ["cs8 parenb cmspar", "mark and space"],
     ["erase", '"erase"'], ["rprnt", '"rprnt"'], ["erase abc", '"abc"'], ["brk 256", '"brk"'],
     ["intr 08", '"08"'], ["intr €", '"intr"'], ["min 256", "min"], ["time -1", "time"],
     ["columns 65536", "columns"], ["rows x", "rows"], ["7", "speed 7"], ["9600.5", '"9600.5"'],

@@ -85,7 +85,7 @@ describe("stty, against GNU's", () => {
   });
 
   test.each([
-    ["cmspar", "500:5:400000bf:8a3b", "parity"],
+    ["cs8 parenb cmspar", "500:5:400001bf:8a3b", "parity"],
     ["4000000", "500:5:10bf:8a3b", "speed 4000000"],
   ])("what GNU saves after %s is refused", async (_, flags, reason) => {
     await expect((await openTerminal({ dialect: "linux" })).stty(saved(flags))).rejects.toThrow(

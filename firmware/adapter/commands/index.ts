@@ -10,6 +10,7 @@ import { selftest } from "./selftest.js";
 import { set } from "./set.js";
 import { show } from "./show.js";
 import { stats } from "./stats.js";
+import { stty } from "./stty.js";
 import { telnet } from "./telnet.js";
 import { kick, who } from "./who.js";
 import { wifi } from "./wifi.js";
@@ -27,6 +28,7 @@ export const ADAPTER_COMMANDS = deepFreeze([
   set,
   show,
   stats,
+  stty,
   telnet,
   who,
   wifi,

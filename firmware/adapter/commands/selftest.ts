@@ -1,4 +1,5 @@
 import { LINE_BITS, OUTPUT_LINES } from "../../../hal/modem-lines.js";
+import { characterMs } from "../../../hal/serial-port.js";
 import type { Process } from "../../jobs/process.js";
 import { TCIOFLUSH, TCSANOW } from "../../termios/flags.js";
 import { frameFormat } from "../../termios/termios.js";
@@ -12,7 +13,7 @@ interface Host extends LineLender {
 }
 
 /** Reads give up after 0.3 s of silence, and a break or a damaged byte shows as a mark. */
-const BASE = "-crtscts -mdmbuf -ixon -ixoff -ignbrk cs8 -parenb -cstopb inpck -parmrk min 0 time 3";
+const BASE = "-crtscts -mdmbuf -ixon -ixoff -ignbrk 8N1 inpck -parmrk min 0 time 3";
 const FORMATS: readonly string[] = Object.freeze([
   "9600",
   "50",
@@ -54,10 +55,10 @@ function compare(sent: Uint8Array, back: Uint8Array): Problem {
 async function checkData(line: TtyFile, process: Process, words: string): Promise<Problem> {
   await line.stty(`${BASE} ${words}`, TCSANOW);
   await line.tcflush(TCIOFLUSH);
-  const { baud, dataBits, parity, stopBits } = frameFormat(line.tcgetattr());
-  const frameMs = (1000 * (1 + dataBits + (parity === "none" ? 0 : 1) + stopBits)) / baud;
+  const format = frameFormat(line.tcgetattr());
+  const frameMs = characterMs(format);
   const sent = new Uint8Array(Math.min(256, Math.ceil(TEST_MS / frameMs))).map(
-    (_, at) => (0x55 + at * 167) & ((1 << dataBits) - 1),
+    (_, at) => (0x55 + at * 167) & ((1 << format.dataBits) - 1),
   );
   const { clock } = process.table;
   const started = clock.now();

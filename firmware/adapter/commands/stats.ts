@@ -3,6 +3,7 @@ import type { TtyStats } from "../../tty/stats.js";
 import type { Tty } from "../../tty/tty.js";
 import type { Command } from "../../shell/command.js";
 import type { Board, ConsolePort } from "../../../hal/board.js";
+import type { SerialPort } from "../../../hal/serial-port.js";
 import type { Losses } from "../../net/losses.js";
 import type { Server } from "../../server/server.js";
 import type { Boot } from "../boot.js";
@@ -11,6 +12,7 @@ import { VERSION } from "../version.js";
 interface Host {
   readonly line: Pick<Tty, "stats">;
   readonly console: Pick<Tty, "stats">;
+  readonly linePort: Pick<SerialPort, "ownEchoes">;
   readonly consolePort: Pick<ConsolePort, "unheard">;
   readonly server: Pick<Server, "client" | "counters" | "lastEnding"> | undefined;
   readonly dialLosses: Readonly<Losses>;
@@ -41,6 +43,7 @@ export const stats = Object.freeze<Command<Host>>({
         `${label(name)}${columns.map((one) => String(one[name]).padStart(12)).join("")}\n`,
       );
     }
+    if (host.linePort.ownEchoes) await print(rows({ ownEchoes: host.linePort.ownEchoes }));
     if (consolePort.unheard !== undefined) {
       await print(`${label("unheardOnUsb")}${String(consolePort.unheard).padStart(24)}\n`);
     }

@@ -3,10 +3,14 @@ import { sttyReport } from "../../termios/stty-report.js";
 import { savedForm } from "../../termios/stty-saved.js";
 import { initialState } from "../../termios/stty.js";
 import type { TtyFile } from "../../tty/file.js";
-import type { Command } from "../command.js";
+import type { Command, CommandContext } from "../command.js";
+
+export interface SttyTarget extends Pick<TtyFile, "dialect" | "tcgetattr" | "tcgetwinsize"> {
+  stty(words: readonly string[]): Promise<void> | void;
+}
 
 /** What a word that asks a question prints, or undefined for any other word. */
-function answer(word: string | undefined, tty: TtyFile): string | undefined {
+function answer(word: string | undefined, tty: SttyTarget): string | undefined {
   const dialect = dialectNamed(tty.dialect);
   const state = { termios: tty.tcgetattr(), winsize: tty.tcgetwinsize() };
   switch (word) {
@@ -29,15 +33,21 @@ function answer(word: string | undefined, tty: TtyFile): string | undefined {
   return undefined;
 }
 
+export async function runStty(
+  args: readonly string[],
+  tty: SttyTarget,
+  print: CommandContext["print"],
+): Promise<void> {
+  const question = args.at(-1);
+  const asks = answer(question, tty) !== undefined;
+  const words = asks ? args.slice(0, -1) : args;
+  if (words.length > 0) await tty.stty(words);
+  if (asks) await print(answer(question, tty) ?? "");
+}
+
 export const stty = Object.freeze<Command>({
   name: "stty",
   usage: "[WORD...] [-a | -g | size | speed]",
   summary: "show or change the terminal's settings",
-  async run({ args, tty, print }) {
-    const question = args.at(-1);
-    const asks = answer(question, tty) !== undefined;
-    const words = asks ? args.slice(0, -1) : args;
-    if (words.length > 0) await tty.stty(words);
-    if (asks) await print(answer(question, tty) ?? "");
-  },
+  run: ({ args, tty, print }) => runStty(args, tty, print),
 });

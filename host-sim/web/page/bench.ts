@@ -50,8 +50,9 @@ function offer(
 }
 
 function show(view: View): void {
-  const { baud, dataBits, parity, stopBits } = view.format;
-  byId("status").textContent = `${baud} ${dataBits}${parity[0].toUpperCase()}${stopBits}`;
+  const { baud, dataBits, parity, stopBits, stickParity } = view.format;
+  const letter = stickParity ? { none: "N", odd: "M", even: "S" }[parity] : parity[0].toUpperCase();
+  byId("status").textContent = `${baud} ${dataBits}${letter}${stopBits}`;
   select("dialect").value = view.dialect;
   select("speed").value = String(baud);
   showLines(view.lines);

@@ -3,6 +3,7 @@ import { Tty } from "../../../firmware/tty/tty.js";
 import * as Lines from "../../../hal/modem-lines.js";
 import { PORT_THROTTLE_LEVEL } from "../../../hal/serial-port.js";
 import { between, same, throws } from "../../support/checks.js";
+import { FIELD_BUS_CASES } from "./field-bus-cases.js";
 import { FLOW_KEY_CASES } from "./flow-key-cases.js";
 import { GATHERING_CASES } from "./gathering-cases.js";
 import { codes, NO_FLOW, pattern } from "./rig.js";
@@ -84,6 +85,7 @@ async function openTty(setUp, stty, options) {
 export const CONTRACT_CASES = {
   ...GATHERING_CASES,
   ...FLOW_KEY_CASES,
+  ...FIELD_BUS_CASES,
   ...Object.fromEntries([...formatCases, ...faultCases]),
 
   async "an overrun is counted, at the place where the bytes are missing"(setUp) {

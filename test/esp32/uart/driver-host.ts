@@ -6,6 +6,8 @@ export const SEED = Number(process.env.XSTTY_SEED ?? 1);
 export function useDriverHost() {
   return useSanitizedHost("test/esp32/uart/xs-entry.ts", [
     "hal/esp32/uart-core.c",
+    "hal/esp32/uart-receive.c",
+    "hal/esp32/uart-transmit.c",
     "hal/esp32/uart-native.c",
     "test/esp32/uart/model-hooks.c",
   ]);

@@ -32,7 +32,7 @@ const char *xstty_hw_open(int port, const xstty_pins *pins) {
 void xstty_hw_set_format(int port, const xstty_format *format, int rx_level, int tx_level) {
   expect_lock(false, "setFormat");
   xsCall7(chip, xsID("setFormat"), xsInteger(port), xsInteger(format->baud),
-          xsInteger(format->data_bits), xsInteger(format->parity), xsInteger(format->stop_bits),
+          xsInteger(format->data_bits), xsInteger(format->parity), xsInteger(format->stop_halves),
           xsInteger(rx_level), xsInteger(tx_level));
 }
 
@@ -55,6 +55,7 @@ void xstty_hw_obey_cts(int port, bool obeyed) { call("obeyCts", true, port, obey
 void xstty_hw_mask_cts(int port, bool masked) { call("maskCts", true, port, masked); }
 uint32_t xstty_hw_inputs(int port) { return call("inputs", true, port, 0); }
 void xstty_hw_set_outputs(int port, uint32_t lines) { call("setOutputs", true, port, lines); }
+void xstty_hw_set_driver(int port, bool enabled) { call("setDriver", true, port, enabled); }
 void xstty_hw_set_timer(int port, int us) { call("setTimer", true, port, us); }
 
 int64_t xstty_hw_now_us(void) {

@@ -1,6 +1,5 @@
 import { INPUT_LINES, LINE_BITS, TIOCM_CTS, TIOCM_RI } from "../../../hal/modem-lines.js";
-import { BREAK, FRAMING_ERROR, PARITY_ERROR } from "../../../hal/serial-port.js";
-import { frameBits } from "../../../host-sim/hal/wire.js";
+import { BREAK, characterMs, FRAMING_ERROR, PARITY_ERROR } from "../../../hal/serial-port.js";
 import { FIFO_SIZE, HW, Registers } from "./registers.js";
 
 const RX_TIMEOUT_BITS = 15;
@@ -11,6 +10,7 @@ const RX_TIMEOUT_BITS = 15;
  * - `latencyMs`: from a condition to its handler.
  * - `flagsFirst`: a parity error is flagged a bit's time before its byte reaches the FIFO.
  * - `breakFlag`: "with" the break's NUL, or "before" or "after" it.
+ * - `doneIsEarly`: TX_DONE is flagged a bit's time before the last stop bit has left.
  * - `breakIsUnframed`: a break flags no framing error.
  */
 export class ModelledUart {
@@ -35,7 +35,7 @@ export class ModelledUart {
   }
 
   get frameMs() {
-    return frameBits(this.format) * this.bitMs;
+    return characterMs(this.format);
   }
 
   plugIn(peer) {
@@ -136,10 +136,16 @@ export class ModelledUart {
     const byte = this.txFifo.shift() & this.dataMask;
     this.frameIsSpoilt = this.inverted;
     for (const probe of this.probes) probe.frame("tx", byte, this.format);
+    if (this.quirks.doneIsEarly) {
+      this.clock.hardwareAfter(
+        this.frameMs - this.bitMs,
+        () => this.txFifo.length === 0 && this.latch(HW.txDone),
+      );
+    }
     this.shifting = this.clock.hardwareAfter(this.frameMs, () => {
       this.shifting = undefined;
       if (!this.frameIsSpoilt) this.peer?.onByte(byte);
-      if (this.txFifo.length === 0) this.conditions |= HW.txDone;
+      if (this.txFifo.length === 0 && !this.quirks.doneIsEarly) this.conditions |= HW.txDone;
       this.update();
     });
   }

@@ -38,8 +38,13 @@ export class Registers {
     this.uart.switchOff();
   }
 
-  setFormat(baud, dataBits, parity, stopBits, rxThreshold, txThreshold) {
-    const format = { baud, dataBits, parity: PARITIES[parity], stopBits };
+  setFormat(baud, dataBits, parity, stopHalves, rxThreshold, txThreshold) {
+    const format = {
+      baud: baud === 45 ? 45.45 : baud,
+      dataBits,
+      parity: PARITIES[parity],
+      stopBits: stopHalves / 2,
+    };
     Object.assign(this.uart, { format, rxThreshold, txThreshold });
     this.uart.peer?.onFormat?.();
     this.uart.update();
@@ -100,6 +105,10 @@ export class Registers {
   setTimer(us) {
     this.timer?.cancel();
     this.timer = this.uart.clock.hardwareAfter(us / 1000, this.uart.handlers.timer);
+  }
+
+  setDriver(enabled) {
+    for (const probe of this.uart.probes) probe.driver?.(Boolean(enabled));
   }
 
   inputs() {

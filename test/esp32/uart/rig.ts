@@ -4,7 +4,7 @@ import { FarEnd } from "../../../host-sim/hal/far-end.js";
 import { fromLatin1 } from "../../../host-sim/hal/latin1.js";
 
 export const NO_FLOW = { cts: false, rts: false, stop: -1, start: -1 };
-const FAULT_NAMES = ["", "parity", "framing", "break", "overrun"];
+const FAULT_NAMES = ["", "parity", "framing", "break", "overrun", "silence"];
 
 export const codes = (text) => [...fromLatin1(text)];
 
@@ -19,6 +19,7 @@ export class Rig {
   sent = [];
   /** Frames and breaks on TX, and the listener's calls, each with its time. */
   wireLog = [];
+  driverLog = [];
   calls = [];
   formatChanges = 0;
   outputChanges = [];
@@ -44,6 +45,7 @@ export class Rig {
       frame: log,
       breaking: (side, on) => log(side, on ? "break" : "mark"),
       lines: () => undefined,
+      driver: (on) => this.driverLog.push({ on, at: clock.now() }),
     });
     if (listens) this.listen();
   }

@@ -11,16 +11,17 @@ import { fuzzDriver } from "./fuzz.js";
 import { ModelledChip } from "./modelled-chip.js";
 import { Rig } from "./rig.js";
 
-const EVERY_PIN = Object.fromEntries(PIN_NAMES.map((name, gpio) => [name, { gpio }]));
+const EVERY_PIN = Object.fromEntries(PIN_NAMES.slice(0, -1).map((name, gpio) => [name, { gpio }]));
 
 async function withDriver(run, commonQuirks) {
   const clock = new VirtualClock();
   const ports = [];
   let chip;
-  function setUp({ quirks, receiveBuffer, pins = EVERY_PIN, ...options } = {}) {
+  function setUp({ quirks, receiveBuffer, rs485, pins = EVERY_PIN, ...options } = {}) {
+    const bus = rs485 && { ...rs485, pins: { ...pins, de: { gpio: 20 } } };
     chip = new ModelledChip(clock, { ...commonQuirks, ...quirks });
     function open(changes) {
-      ports.push(new Esp32Uart({ uart: 1, pins, receiveBuffer, ...changes }, clock));
+      ports.push(new Esp32Uart({ uart: 1, pins, receiveBuffer, ...bus, ...changes }, clock));
       return ports.at(-1);
     }
     return Object.assign(new Rig({ clock, wire: chip.uarts[1], open }, options), { chip });

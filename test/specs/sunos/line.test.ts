@@ -90,7 +90,7 @@ describe("termio(4), Modem Disconnect", () => {
 describe("termio(4), the c_cflag field", () => {
   test.each([
     ["", { baud: 9600, dataBits: 7, parity: "even", stopBits: 1 }],
-    ["110 cs5 cstopb parodd", { baud: 110, dataBits: 5, parity: "odd", stopBits: 2 }],
+    ["110 cs5 cstopb parodd", { baud: 110, dataBits: 5, parity: "odd", stopBits: 1.5 }],
     ["cs6 -parenb parodd", { dataBits: 6, parity: "none" }],
     ["cs8", { dataBits: 8, parity: "even" }],
   ])("the frame with %j", async (stty, format) => {
