@@ -11,12 +11,24 @@ const ROOMS = {
   jobs: ["base"],
   discipline: ["base", "termios"],
   tty: ["base", "termios", "jobs", "discipline"],
+  pty: ["base", "jobs", "tty"],
   shell: ["base", "termios", "jobs", "tty"],
   net: ["base", "jobs"],
   telnet: ["base", "termios", "jobs", "tty", "net"],
   server: ["base", "termios", "jobs", "tty", "net", "telnet"],
   benchmark: ["base", "tty", "shell"],
-  adapter: ["base", "termios", "jobs", "tty", "shell", "net", "telnet", "server", "benchmark"],
+  adapter: [
+    "base",
+    "termios",
+    "jobs",
+    "tty",
+    "pty",
+    "shell",
+    "net",
+    "telnet",
+    "server",
+    "benchmark",
+  ],
 };
 
 /** What the rest of the firmware sees of a terminal: only what users do. */

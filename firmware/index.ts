@@ -18,6 +18,9 @@ export { openControllingTerminal, Tty, type TtyOptions } from "./tty/tty.js";
 export type { TtyEvent, Watcher } from "./tty/events.js";
 export type { TtySnapshot } from "./tty/snapshot.js";
 export type { TtyStats } from "./tty/stats.js";
+export { poll, type PollEntry } from "./tty/poll.js";
+export { openpty, type PtyMaster, type PtyOptions } from "./pty/openpty.js";
+export { AbortController, type WaitLimits } from "./jobs/limits.js";
 export type { TtyFile } from "./tty/file.js";
 export type { IoctlName } from "./tty/ioctls.js";
 

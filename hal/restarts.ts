@@ -26,4 +26,6 @@ export interface Restarts {
   readCount(): number;
   writeCount(count: number): void;
   restart(): void;
+  /** A rejection that nobody awaits then restarts the board only if `handler`, in a turn of its own, throws. */
+  catchRejections(handler: (reason: unknown) => void): void;
 }

@@ -1,6 +1,32 @@
-import { build, type BuildFailure, type BuildOptions } from "esbuild";
+import { isUtf8 } from "node:buffer";
+import { readFile } from "node:fs/promises";
+import { extname, relative } from "node:path";
+import { build, type BuildFailure, type BuildOptions, type Loader, type Plugin } from "esbuild";
 import { packagePath } from "./paths.js";
+import { decodeTextFile } from "./text-file.js";
 import { UserError } from "./user-error.js";
+
+/** esbuild takes every file for UTF-8, and would silently spoil a string in any other encoding. */
+const anyEncoding: Plugin = {
+  name: "any-encoding",
+  setup(bundler) {
+    bundler.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, async ({ path }) => {
+      const bytes = await readFile(path);
+      if (isUtf8(bytes) && !bytes.subarray(0, 2).includes(0)) return undefined;
+      const contents = decodeTextFile(bytes);
+      const loader = extname(path).replace(/^\.[cm]?/, "") as Loader;
+      if (!/\p{Surrogate}/u.test(contents)) return { contents, loader };
+      return {
+        errors: [
+          {
+            text: `${relative(".", path)} is not UTF-8 or UTF-16 text: save it as UTF-8`,
+            location: { file: "<stdin>" },
+          },
+        ],
+      };
+    });
+  },
+};
 
 /** Bundles a module, given as source text, with everything that it imports. */
 export async function bundle(source: string, options: BuildOptions): Promise<string> {
@@ -12,6 +38,7 @@ export async function bundle(source: string, options: BuildOptions): Promise<str
       tsconfigRaw: { compilerOptions: { useDefineForClassFields: false, alwaysStrict: true } },
       target: "es2022",
       bundle: true,
+      plugins: [anyEncoding],
       logLevel: "silent",
       ...options,
       write: false,

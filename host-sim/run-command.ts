@@ -24,6 +24,11 @@ export function runCommand(
     stty,
   }: { args?: readonly string[]; dialect?: DialectName; stty?: string } = {},
 ): CommandRun {
+  // Moddable's debug print.
+  if (!("trace" in globalThis))
+    Object.assign(globalThis, {
+      trace: (...parts: unknown[]) => console.error(parts.map(String).join("").replace(/\n$/, "")),
+    });
   const clock = new VirtualClock();
   const port = new SimUart({ clock });
   const terminal = new FarEnd(port);

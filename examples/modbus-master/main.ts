@@ -3,6 +3,9 @@ import { readHoldingRegisters } from "modbus";
 import { Tty } from "xstty";
 import { openUart } from "xstty/esp32";
 
+/** Moddable's debug print. */
+declare function trace(text: string): void;
+
 export default async function main(): Promise<void> {
   const pins = { tx: { gpio: 4 }, rx: { gpio: 5 }, de: { gpio: 18 } };
   const uart = openUart({ uart: 1, pins, dropsEcho: true });

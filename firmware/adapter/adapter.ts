@@ -42,6 +42,7 @@ import {
   type Settings,
 } from "./settings.js";
 import { parseStaticAddress } from "./static-address.js";
+import { StrayRejections } from "./stray-rejections.js";
 import { VERSION } from "./version.js";
 import { WifiLink } from "./wifi-link.js";
 
@@ -50,6 +51,8 @@ export interface AdapterOptions {
   readonly loadCommands?: () => readonly Command[];
   /** Used in place of what is saved. */
   readonly overrides?: Partial<Settings>;
+  /** The terminal on the line is known to speak UTF-8. The `stty` setting still has the last word. */
+  readonly hasUtf8Terminal?: boolean;
 }
 
 /** The console is the way back in, so no setting affects it. */
@@ -101,7 +104,7 @@ export class Adapter implements SettingsHost, LineLender {
 
   constructor(
     readonly board: Board,
-    { loadCommands, overrides }: AdapterOptions = {},
+    { loadCommands, overrides, hasUtf8Terminal }: AdapterOptions = {},
   ) {
     const { clock, runs } = board;
     this.boot = new Boot(board.restarts, clock);
@@ -125,9 +128,14 @@ export class Adapter implements SettingsHost, LineLender {
     }
     this.active = settings;
     this.pins = parsePins(settings.pins, board.defaultPins);
-    this.modes = lineModes(settings);
+    const startsInUtf8 = hasUtf8Terminal && settings.role === "terminal";
+    this.modes = lineModes(
+      startsInUtf8 ? { ...settings, stty: `iutf8 ${settings.stty}` } : settings,
+    );
     this.processes = new ProcessTable(clock);
 
+    const strays = new StrayRejections(clock);
+    board.restarts.catchRejections((reason) => strays.report(reason));
     const everyCommand = [...commands, ...ADAPTER_COMMANDS, ...STANDARD_COMMANDS];
     this.shell = {
       banner: `xstty on ${board.name}; type help`,
@@ -139,6 +147,9 @@ export class Adapter implements SettingsHost, LineLender {
         (one) => everyCommand.find(({ name }) => name === one.name) === one,
       ),
       host: this,
+      onJob: (command, process, say) => {
+        if (commands.includes(command)) strays.track({ process, say });
+      },
     };
     this.consolePort = board.openConsole();
     this.console = new Tty({

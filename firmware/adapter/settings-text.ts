@@ -1,20 +1,22 @@
-// The stored form: `version 1`, then a line for each setting that is not at its default.
-import { visible } from "../base/ascii.js";
+// The stored form: `version 2`, then a line for each setting that is not at its default.
 import { messageOf } from "../base/errors.js";
+import { lookUp } from "../base/frozen.js";
 import { hasStrayBytes } from "../base/text.js";
 import {
   changeSettings,
   DEFAULT_SETTINGS,
+  DEFINITIONS,
   SETTING_NAMES,
   SettingError,
-  settingNamed,
 } from "./settings.js";
 import type { PinRules, SettingName, Settings } from "./settings.js";
 
-const VERSION = 1;
+const VERSION = 2;
 const LAST_LINE = "# end of settings\n";
 /** The most that the ESP32's storage takes in one string. */
 const MAX_LENGTH = 4000;
+
+const MALFORMED = "a quoted value is malformed";
 
 function checkLength(text: string): string {
   if (text.length <= MAX_LENGTH) return text;
@@ -26,7 +28,7 @@ export function settingsToText(settings: Settings): string {
   const lines = SETTING_NAMES.filter((name) => settings[name] !== DEFAULT_SETTINGS[name]).map(
     (name) => {
       const value = settings[name];
-      const isPlain = /^[!#-~]([ -~]*[!-~])?$/.test(value);
+      const isPlain = /^[!-~]([ -~]*[!-~])?$/.test(value) && !/^["'=:]|#/.test(value);
       return `${name} ${isPlain ? value : JSON.stringify(value)}\n`;
     },
   );
@@ -43,16 +45,59 @@ function unquote(value: string): string {
     return value.startsWith('"') ? String(JSON.parse(value)) : value;
   } catch {
     // The parser's own message would quote the value, which may be the password.
-    throw new Error("a quoted value is malformed");
+    throw new Error(MALFORMED);
   }
 }
 
-/** Throws, naming the line and the cause. */
+type Entry = readonly [name: string, value: string];
+
+/** Version 1 has no separators and no comments after a value: `wifi-ssid = Bar #2` is a network's real name. */
+function strictEntry(line: string): Entry {
+  const [name] = line.split(/\s/);
+  return [name, unquote(line.slice(name.length).trim())];
+}
+
+function forgivingEntry(line: string): Entry {
+  const [, word, rest] = /^(?:set\s+)?([^\s=:]*)\s*[=:]?\s*([^]*)$/i.exec(line) ?? ["", "", ""];
+  const name = word.toLowerCase().replace(/_/g, "-");
+  const [, quoted] = /^("(?:[^"\\]|\\[^])*"|'[^']*')\s*(?:#[^]*)?$/.exec(rest) ?? [];
+  const plain = /^["']/.test(rest) ? undefined : rest.replace(/(^|\s+)#[^]*/, "");
+  if (plain === undefined && !quoted) throw new Error(MALFORMED);
+  const value = plain ?? (quoted.startsWith("'") ? quoted.slice(1, -1) : unquote(quoted));
+  const { words = [] }: { words?: readonly string[] } = { ...lookUp<object>(DEFINITIONS, name) };
+  return [name, words.includes(value.toLowerCase()) ? value.toLowerCase() : value];
+}
+
+/** The word itself is never shown: on a line of its own, or run together with a name, it may be the password. */
+function knownName(word: string, isStrict: boolean): SettingName {
+  const name = SETTING_NAMES.find((candidate) => candidate === word);
+  if (name) return name;
+  const like = SETTING_NAMES.find((candidate) =>
+    word.toLowerCase().startsWith(candidate.slice(0, Math.max(4, candidate.length - 3))),
+  );
+  if (!like) throw new Error("this is no setting's name; show lists them");
+  throw new Error(
+    `this is no setting's name; write "${like} VALUE"${isStrict ? `, or change the first line to "version ${VERSION}"` : ""}`,
+  );
+}
+
+function versionOf(line: string): number | undefined {
+  if (!/^version\b/i.test(line)) return undefined;
+  const [, value] = forgivingEntry(line);
+  if (value === "1" || value === String(VERSION)) return Number(value);
+  throw new Error(
+    /^\d{1,3}$/.test(value)
+      ? `this firmware cannot read version ${value}`
+      : `the version must be 1 or ${VERSION}`,
+  );
+}
+
+/** Throws, naming the line and the cause. A text with no version is read as the newest. */
 export function settingsFromText(text: string, board: PinRules): Settings {
   checkLength(text);
   const changes: Partial<Record<SettingName, string>> = {};
   const lineOf: Partial<Record<SettingName, number>> = {};
-  let hasVersion = false;
+  let version: number | undefined;
   let number = 0;
   try {
     for (const line of text.split("\n").map((raw) => raw.trim())) {
@@ -60,19 +105,18 @@ export function settingsFromText(text: string, board: PinRules): Settings {
       if (line === "" || line.startsWith("#")) continue;
       // A save writes such bytes as escapes, so these come from an editor with a code page.
       if (hasStrayBytes(line)) throw new Error("not UTF-8 or UTF-16 text");
-      const [word] = line.split(/\s/);
-      const value = line.slice(word.length).trim();
-      if (hasVersion) {
-        const name = settingNamed(word);
-        if (name in changes) throw new Error(`${name} is set twice`);
-        changes[name] = unquote(value);
-        lineOf[name] = number;
-      } else if (word !== "version") throw new Error(`the first line must be "version ${VERSION}"`);
-      else if (value !== String(VERSION))
-        throw new Error(`this firmware cannot read version ${visible(value)}`);
-      hasVersion = true;
+      const stated = versionOf(line);
+      if (stated !== undefined && version !== undefined)
+        throw new Error("the version must come first");
+      version ??= stated ?? VERSION;
+      if (stated !== undefined) continue;
+      const [word, value] = version === 1 ? strictEntry(line) : forgivingEntry(line);
+      const name = knownName(word, version === 1);
+      if (name in changes) throw new Error(`${name} is set twice`);
+      changes[name] = value;
+      lineOf[name] = number;
     }
-    if (!hasVersion) throw new Error("they are empty");
+    if (version === undefined) throw new Error("they are empty");
     return changeSettings(DEFAULT_SETTINGS, changes, board);
   } catch (error) {
     const line = error instanceof SettingError ? (lineOf[error.setting] ?? number) : number;

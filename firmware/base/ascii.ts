@@ -37,15 +37,36 @@ export function caretNotation(byte: number): string {
   return `^${String.fromCharCode(byte ^ 0x40)}`;
 }
 
-/** Text that is safe inside a message: no terminal will act on any of it, and it is short. */
+/** Pairs of the first and last of characters that a terminal acts on or hides, or that stand for stray bytes. */
+const UNPRINTABLE: readonly number[] = Object.freeze([
+  0x80, 0xa0, 0xad, 0xad, 0x61c, 0x61c, 0x200b, 0x200f, 0x2028, 0x202e, 0x2060, 0x206f, 0xd800,
+  0xdfff, 0xfeff, 0xfeff, 0xfff9, 0xffff, 0xe0000, 0xe0fff,
+]);
+
+function escaped(code: number): string {
+  return `\\${code < 0x100 ? "x" : "u"}${code.toString(16)}`;
+}
+
+function isUnprintable(code: number): boolean {
+  return UNPRINTABLE.some(
+    (first, at) => at % 2 === 0 && code >= first && code <= UNPRINTABLE[at + 1],
+  );
+}
+
+/** Text that is safe inside a message: no UTF-8 terminal will act on any of it, and it is short. */
 export function visible(text: string, limit = 80): string {
   let result = "";
-  for (let index = 0; index < text.length; index++) {
-    if (index === limit) return `${result}...`;
-    const code = text.charCodeAt(index);
+  let count = 0;
+  for (const character of text) {
+    if (count++ === limit) return `${result}...`;
+    const code = character.codePointAt(0) ?? 0;
     if (isControl(code)) result += caretNotation(code);
-    else if (code < DEL) result += text[index];
-    else result += `\\${code < 0x100 ? "x" : "u"}${code.toString(16)}`;
+    else result += code > DEL && isUnprintable(code) ? escaped(code) : character;
   }
   return result;
+}
+
+/** The same made safe for a terminal that knows no UTF-8. */
+export function asciiOnly(text: string): string {
+  return text.replace(/[^\0-\x7f]/g, (unit) => escaped(unit.charCodeAt(0)));
 }

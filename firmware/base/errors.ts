@@ -3,6 +3,7 @@ export type Errno =
   | "EAGAIN"
   | "EBADF"
   | "EBUSY"
+  | "ECANCELED"
   | "EMSGSIZE"
   | "EINTR"
   | "EINVAL"
@@ -10,11 +11,14 @@ export type Errno =
   | "ENOTTY"
   | "ENXIO"
   | "EPERM"
-  | "ESRCH";
+  | "ESRCH"
+  | "ETIMEDOUT";
 
 /** A failed call. `code` is the errno name that a Unix system would give. */
 export class SystemError extends Error {
   readonly code: Errno;
+  /** For a write that timed out or was cancelled: how many bytes it had queued. */
+  declare readonly written?: number;
 
   constructor(code: Errno, message: string) {
     super(message);
@@ -28,6 +32,10 @@ export function hasCode(error: unknown, code: Errno): boolean {
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+export function invalid(message: string): SystemError {
+  return new SystemError("EINVAL", message);
 }
 
 /** Throws EINVAL, naming `what`, unless `value` is a whole number in range. */

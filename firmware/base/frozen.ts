@@ -20,7 +20,9 @@ export function lookUp<T>(table: Readonly<Record<string, T>>, key: string): T | 
 /** Each generator function has a prototype of its own, which the preloader wants frozen like any table. */
 export function freezeGenerators(...owners: readonly object[]): void {
   for (const owner of owners) {
-    for (const { value } of Object.values(Object.getOwnPropertyDescriptors(owner))) {
+    for (const { value } of Object.values<{ value?: unknown }>(
+      Object.getOwnPropertyDescriptors(owner),
+    )) {
       if (typeof value === "function" && value !== owner.constructor)
         Object.freeze((value as { prototype?: object }).prototype);
     }

@@ -1,4 +1,5 @@
 import type { ByteRuns } from "../../hal/byte-runs.js";
+import { CR, NL } from "../base/ascii.js";
 
 /** Never special: it followed LNEXT or a backslash, or arrived damaged. */
 export const QUOTED = 0x01;
@@ -14,6 +15,15 @@ export const TAB_WIDTH_SHIFT = 5;
 export const AFTER_RETURN = 0x20;
 
 const LONGEST_CHARACTER = 3;
+
+export type GapCause = "long line" | "backlog";
+
+/** The offsets of the first and the last. Every line between the two counts as spoilt. */
+interface Gaps {
+  readonly first: number;
+  readonly last: number;
+  readonly cause: GapCause;
+}
 
 /** For each received byte: whether it ends a run, what it is queued as, and its mark. */
 export interface RunTables {
@@ -45,8 +55,12 @@ export class InputQueue {
   taken = 0;
   /** The queue is the `size` bytes from here. */
   head = 0;
+  /** Where bytes have been lost, while any of those lines is still to be read. */
+  gaps: Gaps | undefined = undefined;
   private pastPeak = 0;
   readonly bytes: Uint8Array;
+  /** A new object each time that a `take` meets a line that may have lost a byte. */
+  lastGap: { readonly cause: GapCause } | undefined;
   private readonly marks: Uint8Array;
   private readonly anyMark = new Uint8Array(256).fill(1, 1);
 
@@ -149,6 +163,7 @@ export class InputQueue {
     if (mark !== 0) marks[head + plain] = 0;
     this.boundary = mark;
     this.taken += count;
+    if (this.gaps !== undefined) this.passGaps(this.gaps, used, mark);
     this.advance(used);
     return count;
   }
@@ -157,7 +172,36 @@ export class InputQueue {
   skipEndOfFile(): void {
     if (this.readable === 0 || (this.markAt(0) & (HIDDEN | SUSPEND)) !== HIDDEN) return;
     this.setMark(0, 0);
+    if (this.gaps) this.passGaps(this.gaps, 1, LINE_END);
     this.advance(1);
+  }
+
+  /** Puts back bytes that have been taken, as readable as they were. */
+  untake(bytes: Uint8Array): void {
+    const count = Math.min(bytes.length, this.capacity - this.size);
+    const { head, size } = this;
+    this.runs.copy(this.bytes, head, head + size, this.bytes, count);
+    const marks = this.marks.slice(head, head + size);
+    this.marks.fill(0).set(marks, count);
+    this.bytes.set(bytes.subarray(0, count));
+    this.head = 0;
+    this.size += count;
+    this.readable += count;
+    this.taken -= count;
+    if (this.gaps) this.gaps = { ...this.gaps, last: this.gaps.last + count };
+    if (count > 0 && (this.canonical || this.longestFrame > 0)) this.setMark(count - 1, LINE_END);
+  }
+
+  /** Bytes have been lost, after the last that is queued. */
+  noteGap(cause: GapCause): void {
+    this.gaps = { first: this.size, cause, ...this.gaps, last: this.size };
+  }
+
+  /** The user has thrown away everything from this offset on, and with it the harm. */
+  forgetGaps(from: number): void {
+    const { gaps } = this;
+    this.gaps =
+      gaps && gaps.first < from ? { ...gaps, last: Math.min(gaps.last, from - 1) } : undefined;
   }
 
   setLimit(limit: number): void {
@@ -207,6 +251,9 @@ export class InputQueue {
     this.pastPeak = this.peak;
     this.marks.fill(0, this.head + size, this.head + this.size);
     this.size = size;
+    const { gaps } = this;
+    if (gaps)
+      this.gaps = { ...gaps, first: Math.min(gaps.first, size), last: Math.min(gaps.last, size) };
   }
 
   /** Returns how many bytes there were. */
@@ -216,6 +263,17 @@ export class InputQueue {
     this.readable = 0;
     this.head = 0;
     return size;
+  }
+
+  /** A gap spoils the line of the byte that follows it, up to that line's end. */
+  private passGaps({ first, last, cause }: Gaps, count: number, mark: number): void {
+    const byte = this.byteAt(count - 1);
+    const endsLine = this.canonical ? (mark & LINE_END) !== 0 : byte === NL || byte === CR;
+    if (first < count) this.lastGap = { cause };
+    const isOver = last < count && endsLine;
+    this.gaps = isOver
+      ? undefined
+      : { first: Math.max(first - count, 0), last: Math.max(last - count, 0), cause };
   }
 
   private roomInFrame(): number {

@@ -60,7 +60,15 @@ export interface InputParts {
   readonly queue: Readonly<
     Pick<
       InputQueue,
-      "size" | "readable" | "canonical" | "longestFrame" | "endFrame" | "append" | "isCrowded"
+      | "size"
+      | "readable"
+      | "canonical"
+      | "longestFrame"
+      | "endFrame"
+      | "noteGap"
+      | "forgetGaps"
+      | "append"
+      | "isCrowded"
     >
   >;
   readonly flow: Readonly<Flow>;
@@ -146,6 +154,13 @@ export class Input {
     return true;
   }
 
+  /** The port has lost bytes here. Returns false if the pace left no time for it. */
+  receiveOverrun(): boolean {
+    if (!this.pace.catchUp()) return false;
+    this.parts.queue.noteGap("backlog");
+    return true;
+  }
+
   /** The line has paused between two frames. Returns false if the pace left no time for it. */
   receiveSilence(): boolean {
     if (!this.pace.catchUp()) return false;
@@ -213,6 +228,7 @@ export class Input {
       case ERASE_WORD:
         return this.pace.begin(editor.eraseWord());
       case KILL:
+        this.parts.queue.forgetGaps(this.parts.queue.readable);
         return this.pace.begin(editor.kill());
       case REPRINT:
         return this.pace.begin(echo.reprint());
@@ -343,6 +359,7 @@ export class Input {
 
   private flushBoth(): void {
     this.flush();
+    this.parts.queue.forgetGaps(0);
     this.parts.flushOutput();
   }
 }

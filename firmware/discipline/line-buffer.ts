@@ -92,12 +92,15 @@ export class LineBuffer {
 
   private overflow(): void {
     const { c_iflag, c_lflag } = this.termios;
+    const { queue } = this.parts;
+    const cause = queue.readable === 0 ? "long line" : "backlog";
     this.dropped++;
     if (c_iflag & IMAXBEL) {
       if (!this.dialect.input.echoesOverflow) this.parts.echo.bell();
     } else if (this.dialect.input.flushesOnOverflow || c_lflag & RAWMODE) {
       this.dropped += this.clear();
     }
+    queue.noteGap(cause);
     if (c_lflag & RAWMODE) this.parts.flushOutput();
   }
 

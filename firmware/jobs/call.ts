@@ -5,13 +5,19 @@ export const BLOCKED = Symbol("blocked");
 export type Outcome<T> = T | typeof BLOCKED;
 
 /** Thrown into a process that has ended, so that its `finally` blocks run and nothing else does. */
-export class ProcessEnded extends Error {}
+export class ProcessEnded extends Error {
+  constructor() {
+    super("the process has ended");
+  }
+}
 
 /** What a system call does. It is attempted at once, and at each wake-up, until it has a result. */
 export interface Operation<T> {
   attempt(): Outcome<T>;
   /** What it returns if a signal cuts in. Without a result it fails with EINTR. */
   resultSoFar?(): T | undefined;
+  /** It is being given up, and puts back what it can. Returns what to add to the error. */
+  abandon?(): { written: number } | void;
   /** It has waited, and is now over, one way or another. */
   end?(): void;
 }
@@ -86,11 +92,20 @@ export function attemptNow<T>(caller: Caller | undefined, operation: Operation<T
     : attemptAs(caller, operation, caller.interruptions);
 }
 
-function rejected(error: unknown): Promise<never> {
+export function rejected(error: unknown): Promise<never> {
   // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors
   const promise = Promise.reject(error);
   excuse(promise, error);
   return promise;
+}
+
+/** For a promise that is made of calls. */
+export function excused<T>(promise: Promise<T>): Promise<T> {
+  const outer: Promise<T> = promise.catch((error: unknown) => {
+    excuse(outer, error);
+    throw error;
+  });
+  return outer;
 }
 
 /** A call that nobody awaits must not be an unhandled rejection just because its process ended. */

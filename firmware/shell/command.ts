@@ -1,6 +1,8 @@
 import { ProcessEnded } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
-import { visible } from "../base/ascii.js";
+import { asciiOnly, visible } from "../base/ascii.js";
+import { asBytes, type Bytes } from "../base/bytes.js";
+import { IUTF8 } from "../termios/flags.js";
 import { hasCode, messageOf } from "../base/errors.js";
 import type { TtyFile } from "../tty/file.js";
 import { encodeText } from "../base/text.js";
@@ -11,7 +13,7 @@ export interface CommandContext<Host = unknown> {
   readonly tty: TtyFile;
   readonly process: Process;
   /** Writes all of the text, whatever signals are caught meanwhile. */
-  readonly print: (text: string | Uint8Array) => Promise<void>;
+  readonly print: (text: string | Bytes) => Promise<void>;
   /** Whatever the shell's owner offers its own commands. */
   readonly host: Host;
 }
@@ -33,8 +35,8 @@ export const CUT_SHORT = 130;
 /** Makes the shell show how the command is used. */
 export class UsageError extends Error {}
 
-export async function writeAll(file: TtyFile, data: string | Uint8Array): Promise<void> {
-  let rest = typeof data === "string" ? encodeText(data) : data;
+export async function writeAll(file: TtyFile, data: string | Bytes): Promise<void> {
+  let rest = typeof data === "string" ? encodeText(data) : asBytes(data, "print");
   while (rest.length > 0) {
     try {
       rest = rest.subarray(await file.write(rest));
@@ -44,13 +46,18 @@ export async function writeAll(file: TtyFile, data: string | Uint8Array): Promis
   }
 }
 
+/** One of our own messages, as this terminal can show it. */
+export function shownOn(tty: TtyFile, message: string): string {
+  return tty.isConnected && tty.tcgetattr().c_iflag & IUTF8 ? message : asciiOnly(message);
+}
+
 /** Runs a command and shows what it throws. Returns its exit code. */
 export async function execute<Host>(
   command: Command<Host>,
   args: readonly string[],
   { tty, process, host }: { tty: TtyFile; process: Process; host: Host },
 ): Promise<number> {
-  function print(text: string | Uint8Array): Promise<void> {
+  function print(text: string | Bytes): Promise<void> {
     const printed = writeAll(tty, text);
     // One that nobody awaits can outlive its job, and XS aborts on an unhandled rejection.
     printed.catch(() => undefined);
@@ -61,7 +68,7 @@ export async function execute<Host>(
   } catch (error) {
     if (error instanceof ProcessEnded) throw error;
     const message = visible(messageOf(error), MAX_MESSAGE);
-    if (message) await print(`${command.name}: ${message}\n`);
+    if (message) await print(shownOn(tty, `${command.name}: ${message}\n`));
     if (error instanceof UsageError) await print(`usage: ${command.name} ${command.usage ?? ""}\n`);
     return 1;
   }

@@ -69,7 +69,13 @@ export class Getty<Host> {
       c_cc[VERASE2] = c_cc[VERASE] === BS ? DEL : BS;
     }
     this.tty.tcsetattr(termios);
-    if (this.modes.winsize.ws_col > 0) this.tty.tcsetwinsize(this.modes.winsize);
+    const { ws_row, ws_col } = this.modes.winsize;
+    const size = this.tty.tcgetwinsize();
+    this.tty.tcsetwinsize({
+      ...size,
+      ws_row: ws_row || size.ws_row,
+      ws_col: ws_col || size.ws_col,
+    });
   }
 
   private async logIn(process: Process, file: TtyFile): Promise<void> {

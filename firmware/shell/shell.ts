@@ -7,7 +7,7 @@ import { FLUSHO, TCOON, TCSADRAIN, TCSANOW } from "../termios/flags.js";
 import type { TtyFile } from "../tty/file.js";
 import { encodeText } from "../base/text.js";
 import type { ShellControls } from "./builtin.js";
-import { CUT_SHORT, execute, MAX_MESSAGE, writeAll, type Command } from "./command.js";
+import { CUT_SHORT, execute, MAX_MESSAGE, shownOn, writeAll, type Command } from "./command.js";
 import { BUILTINS } from "./commands/index.js";
 import { JobList, type Job } from "./job-list.js";
 import { parseLine, type ParsedCommand } from "./parse.js";
@@ -16,10 +16,23 @@ const PROMPT = "xstty$ ";
 /** A shell outlives the keys that stop or end its jobs. */
 const IGNORED: readonly Signal[] = Object.freeze(["SIGQUIT", "SIGTSTP", "SIGTTIN", "SIGTTOU"]);
 
+const NO_CURSOR_KEYS =
+  "arrow keys do nothing here, as there is no history; edit with Backspace, ^W and ^U";
+
+function hasCursorKey(word: string): boolean {
+  return /\x1b[[O][\d;]*[A-DFH~]/.test(word);
+}
+
 export interface ShellOptions<Host> {
   readonly commands: readonly Command<Host>[];
   readonly host: Host;
   readonly banner: string;
+  /** Hears of each job as it starts, with a way to tell its user something. */
+  readonly onJob?: (
+    command: Command<Host>,
+    process: Process,
+    say: (message: string) => Promise<void>,
+  ) => void;
   /** The lines under the banner, asked for at each login. */
   readonly notices: () => readonly string[];
 }
@@ -38,11 +51,11 @@ export class Shell<Host = unknown> implements ShellControls {
   ) {}
 
   async run(): Promise<ShellEnding> {
-    const { process, tty, options } = this;
+    const { process, options } = this;
     for (const signal of IGNORED) process.signal(signal, "ignore");
     process.signal("SIGINT", () => undefined);
     try {
-      await writeAll(tty, ["", options.banner, ...options.notices(), ""].join("\n"));
+      await this.say(["", options.banner, ...options.notices(), ""].join("\n"));
       while (!this.wantsToExit) {
         const line = await this.prompt();
         if (line === undefined) break;
@@ -96,7 +109,7 @@ export class Shell<Host = unknown> implements ShellControls {
       status.kind === "threw" ? messageOf(status.error) : SIGNALS[status.signal].description;
     const isObvious =
       status.kind === "stopped" || (status.kind === "killed" && status.signal === "SIGINT");
-    await writeAll(tty, isObvious ? "\n" : `${visible(cause, MAX_MESSAGE)}\n`);
+    await this.say(isObvious ? "\n" : `${visible(cause, MAX_MESSAGE)}\n`);
     return false;
   }
 
@@ -124,10 +137,12 @@ export class Shell<Host = unknown> implements ShellControls {
     // DISCARD was for the last command's output, not for the prompt.
     if (modes.c_lflag & FLUSHO)
       await tty.tcsetattr(TCSANOW, { ...modes, c_lflag: modes.c_lflag & ~FLUSHO });
-    await writeAll(tty, this.jobs.report("changed") + PROMPT);
+    await this.say(this.jobs.report("changed") + PROMPT);
     try {
-      const lostBefore = tty.lostInput;
-      return this.checkWhole(await tty.readCommandLine(), lostBefore);
+      const gapBefore = tty.lastGap;
+      const line = await tty.readCommandLine();
+      if (line) this.checkWhole(line, tty.lastGap === gapBefore ? undefined : tty.lastGap?.cause);
+      return line;
     } catch (error) {
       if (hasCode(error, "EINTR")) await writeAll(tty, "\n");
       else if (hasCode(error, "EMSGSIZE")) await this.complain(error);
@@ -137,12 +152,16 @@ export class Shell<Host = unknown> implements ShellControls {
   }
 
   /** What an overflow leaves of a line is not the command that was meant. */
-  private checkWhole(line: string | undefined, lostBefore: number): string | undefined {
-    const { tty } = this;
-    const longest = tty.pathconf("_PC_MAX_CANON") - 2;
-    // A line that was typed ahead overflowed before the prompt, and shows it by being full.
-    if (!line || (tty.lostInput === lostBefore && encodeText(line).length <= longest)) return line;
-    throw new SystemError("EMSGSIZE", `the input overflowed: a line can have ${longest} bytes`);
+  private checkWhole(line: string, gap: "long line" | "backlog" | undefined): void {
+    const longest = this.tty.pathconf("_PC_MAX_CANON") - 2;
+    if (gap === "long line" || encodeText(line).length > longest) {
+      throw new SystemError("EMSGSIZE", `the input overflowed: a line can have ${longest} bytes`);
+    }
+    if (gap)
+      throw new SystemError(
+        "EMSGSIZE",
+        "the input overflowed: this line may have lost bytes, so it was not run",
+      );
   }
 
   private async runLine(line: string): Promise<void> {
@@ -156,7 +175,11 @@ export class Shell<Host = unknown> implements ShellControls {
   }
 
   private complain(error: unknown): Promise<void> {
-    return writeAll(this.tty, `sh: ${visible(messageOf(error), MAX_MESSAGE)}\n`);
+    return this.say(`sh: ${visible(messageOf(error), MAX_MESSAGE)}\n`);
+  }
+
+  private async say(message: string): Promise<void> {
+    await writeAll(this.tty, shownOn(this.tty, message));
   }
 
   private async runParsed({ words, background }: ParsedCommand): Promise<boolean> {
@@ -168,7 +191,9 @@ export class Shell<Host = unknown> implements ShellControls {
     }
     const command = this.options.commands.find((candidate) => candidate.name === name);
     if (!command) {
-      await this.complain(`${visible(name)}: command not found; try help`);
+      await this.complain(
+        hasCursorKey(name) ? NO_CURSOR_KEYS : `${visible(name)}: command not found; try help`,
+      );
       return true;
     }
     const job = this.jobs.add(words.join(" "), () => this.spawn(command, args));
@@ -183,6 +208,7 @@ export class Shell<Host = unknown> implements ShellControls {
       execute(command, args, { tty: this.tty.dup(process), process, host }),
     );
     child.setpgid();
+    this.options.onJob?.(command, child, this.say.bind(this));
     for (const signal of IGNORED) child.signal(signal, "default");
     return child;
   }

@@ -53,6 +53,7 @@ export class Device {
   readonly writing: WriteParts;
   /** Opens, closes and ioctls. */
   readonly waiters = new WaitQueue("ttyctl");
+  readonly clock: Clock;
   readonly files: Readonly<OpenFiles>;
   readonly attributes: Readonly<Attributes>;
   readonly intake: Readonly<Intake>;
@@ -132,7 +133,15 @@ export class Device {
       tap,
       clock,
     };
-    this.writing = { transmitter, receiver, waiters: new WaitQueue("ttyout"), settings, jobs };
+    this.writing = {
+      transmitter,
+      receiver,
+      waiters: new WaitQueue("ttyout"),
+      settings,
+      jobs,
+      clock,
+    };
+    this.clock = clock;
     this.files = files;
     this.attributes = settings;
     this.intake = intake;
@@ -289,5 +298,6 @@ export class Device {
     this.discipline.flushOutput();
     this.discipline.flow.reset();
     this.flush(true, false);
+    this.discipline.inputQueue.forgetGaps(0);
   }
 }

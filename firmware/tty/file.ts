@@ -1,10 +1,23 @@
-import { attemptNow, BLOCKED, perform, ProcessEnded, waitFor } from "../jobs/call.js";
-import type { Resource } from "../jobs/process.js";
+import {
+  attemptNow,
+  BLOCKED,
+  excused,
+  perform,
+  ProcessEnded,
+  rejected,
+  type Outcome,
+  type WaitQueue,
+} from "../jobs/call.js";
+import { performWithin, type WaitLimits } from "../jobs/limits.js";
+import type { Clock } from "../../hal/clock.js";
+import { asBytes, type Bytes } from "../base/bytes.js";
+import type { GapCause } from "../discipline/input-queue.js";
+import type { Process, Resource } from "../jobs/process.js";
 import { visible } from "../base/ascii.js";
 import type { DialectName } from "../termios/dialect.js";
 import { SystemError } from "../base/errors.js";
 import { _POSIX_VDISABLE, TCSADRAIN } from "../termios/flags.js";
-import { lookUp } from "../base/frozen.js";
+import { freezeGenerators, lookUp } from "../base/frozen.js";
 import { applyStty, splitWords } from "../termios/stty.js";
 import type { Termios, Winsize } from "../termios/termios.js";
 import type { Device } from "./device.js";
@@ -13,13 +26,32 @@ import { IOCTLS, type IoctlArgument, type IoctlName, type IoctlResult } from "./
 import { TIMED_BREAK, type Request } from "./ioctls.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
 import { LineReader } from "./read-line.js";
-import { Read } from "./read.js";
+import { hasInput, Read } from "./read.js";
 import { encodeText } from "../base/text.js";
 import { Write } from "./write.js";
 
 type Arguments<Argument> = undefined extends Argument
   ? [argument?: Argument]
   : [argument: Argument];
+
+export interface Readiness {
+  readonly waiters: WaitQueue;
+  readonly clock: Clock;
+  readonly process: Process | undefined;
+  readonly isReady: () => boolean;
+}
+
+function withBytes(
+  data: Bytes,
+  name: string,
+  call: (bytes: Uint8Array) => Promise<number>,
+): Promise<number> {
+  try {
+    return call(asBytes(data, name));
+  } catch (error) {
+    return rejected(error);
+  }
+}
 
 /** An open terminal. Calls that can wait return promises, and fail with a SystemError. */
 export class TtyFile {
@@ -48,9 +80,19 @@ export class TtyFile {
     return this.device.transmitter.unsent();
   }
 
-  /** @internal Received bytes that have found no room. */
-  get lostInput(): number {
-    return this.device.discipline.counts().inputDropped + this.device.intake.faults.overrun;
+  /** @internal Changes whenever a read meets a line that may have lost a byte, and says why. */
+  get lastGap(): { readonly cause: GapCause } | undefined {
+    return this.device.discipline.inputQueue.lastGap;
+  }
+
+  /** @internal For `poll`: where such a call would wait, and whether it would have to. */
+  readiness(toWrite: boolean): Readiness {
+    const { device, entry } = this;
+    const { waiters, clock } = toWrite ? device.writing : device.reading;
+    const isReady = (): boolean =>
+      entry.state !== "open" ||
+      (toWrite ? !device.transmitter.congested : hasInput(device.reading));
+    return { waiters, clock, process: entry.process, isReady };
   }
 
   /** Replaces this file's watcher. It hears of nothing that came before. */
@@ -68,52 +110,72 @@ export class TtyFile {
   }
 
   /** Resolves to how many bytes were put in `buffer`. Zero is end of file, or TIME running out. */
-  read(buffer: Uint8Array): Promise<number> {
+  read(buffer: Bytes, limits?: WaitLimits): Promise<number> {
+    if (!(buffer instanceof Uint8Array))
+      return withBytes(buffer, "read", (bytes) => this.read(bytes, limits));
     const { entry } = this;
     const { reading } = this.device;
-    return perform(reading.waiters, entry.process, new Read(reading, entry, buffer, true));
+    const read = new Read(reading, entry, buffer, true);
+    return limits === undefined
+      ? perform(reading.waiters, entry.process, read)
+      : performWithin(limits, reading, entry.process, read);
   }
 
   /** A read that never waits and makes no promise. Undefined where O_NONBLOCK would give EAGAIN. */
-  readNow(buffer: Uint8Array): number | undefined {
-    const read = new Read(this.device.reading, this.entry, buffer, false);
+  readNow(buffer: Bytes): number | undefined {
+    const read = new Read(this.device.reading, this.entry, asBytes(buffer, "readNow"), false);
     const outcome = attemptNow(this.entry.process, read);
     return outcome === BLOCKED ? read.resultSoFar() : outcome;
   }
 
   /** A write that never waits and makes no promise. Returns how many bytes fitted, perhaps none. */
-  writeNow(bytes: Uint8Array): number {
-    const write = new Write(this.device.writing, this.entry, bytes, false);
-    const outcome = attemptNow(this.entry.process, write);
+  writeNow(data: Bytes | string): number {
+    const bytes = typeof data === "string" ? encodeText(data) : asBytes(data, "writeNow");
+    const outcome = attemptNow(
+      this.entry.process,
+      new Write(this.device.writing, this.entry, bytes, false),
+    );
     return outcome === BLOCKED ? 0 : outcome;
   }
 
   /** The next line as UTF-8, without its end; undefined at end of file. */
-  readLine(): Promise<string | undefined> {
-    return this.lines().read(true);
+  readLine(limits?: WaitLimits): Promise<string | undefined> {
+    return excused(this.getLineReader().read(true, limits));
+  }
+
+  /** Each line, until end of file. The limits apply to each line by itself. */
+  async *lines(limits?: WaitLimits): AsyncGenerator<string, void> {
+    for (;;) {
+      const line = await this.readLine(limits);
+      if (line === undefined) return;
+      yield line;
+    }
   }
 
   /** @internal The LF of a CR LF is a line too: its echo has moved the cursor off the prompt. */
   readCommandLine(): Promise<string | undefined> {
-    return this.lines().read(false);
+    return this.getLineReader().read(false);
   }
 
   /** Resolves to how many bytes were queued: all, unless O_NONBLOCK or a signal cuts in. Text is sent as UTF-8. */
-  write(data: Uint8Array | string): Promise<number> {
+  write(data: Bytes | string, limits?: WaitLimits): Promise<number> {
     const bytes = typeof data === "string" ? encodeText(data) : data;
+    if (!(bytes instanceof Uint8Array))
+      return withBytes(bytes, "write", (view) => this.write(view, limits));
     const { entry } = this;
     const { writing } = this.device;
-    return perform(writing.waiters, entry.process, new Write(writing, entry, bytes, true));
+    return performWithin(limits, writing, entry.process, new Write(writing, entry, bytes, true));
   }
 
-  async ioctl<Name extends IoctlName>(
+  ioctl<Name extends IoctlName>(
     name: Name,
     ...[argument]: Arguments<IoctlArgument<Name>>
   ): Promise<IoctlResult<Name>> {
     const request = lookUp<unknown>(IOCTLS, name) as
       Request<unknown, IoctlResult<Name>> | undefined;
-    if (!request) throw new SystemError("ENOTTY", `unknown ioctl "${visible(name)}"`);
-    return this.request(request, argument);
+    if (!request)
+      return rejected(new SystemError("ENOTTY", `unknown ioctl "${visible(String(name))}"`));
+    return excused(this.request(request, argument));
   }
 
   tcgetattr(): Termios {
@@ -139,8 +201,8 @@ export class TtyFile {
     if (winsize.ws_row !== ws_row || winsize.ws_col !== ws_col) await this.tcsetwinsize(winsize);
   }
 
-  tcdrain(): Promise<void> {
-    return this.ioctl("TIOCDRAIN");
+  tcdrain(limits?: WaitLimits): Promise<void> {
+    return this.runRequest(IOCTLS.TIOCDRAIN, undefined, limits);
   }
 
   tcflush(queue: number): Promise<void> {
@@ -206,8 +268,8 @@ export class TtyFile {
     if (isLast) await this.device.files.closed(this.entry.process);
   }
 
-  private lines(): LineReader {
-    this.lineReader ??= new LineReader(this, this.device.discipline.inputQueue);
+  private getLineReader(): LineReader {
+    this.lineReader ??= new LineReader(this, this.device.reading);
     return this.lineReader;
   }
 
@@ -229,17 +291,21 @@ export class TtyFile {
   private runRequest<Argument, Result>(
     request: Request<Argument, Result>,
     argument: Argument,
+    limits?: WaitLimits,
   ): Promise<Result> {
     const { device, entry } = this;
     const { process } = entry;
     const { guardsEveryIoctl } = device.attributes.dialect.session;
     const guarded = request.guard === "always" || (request.guard === "strict" && guardsEveryIoctl);
-    return waitFor(device.waiters, process, () => {
+    const attempt = (): Outcome<Result> => {
       checkOpen(entry);
       if (guarded && process && !device.jobs.admits(process, "SIGTTOU")) return BLOCKED;
       if (request.drains && !device.transmitter.isDrained()) return BLOCKED;
       if (request.flushes) device.receiver.flush();
       return request.run(device, argument, process);
-    });
+    };
+    return performWithin(limits, device, process, { attempt });
   }
 }
+
+freezeGenerators(TtyFile.prototype);

@@ -15,7 +15,7 @@ const FAULTS = Object.freeze(["parity", "framing", "break", "overrun"] as const)
 
 export interface IntakeParts {
   readonly port: Pick<SerialPort, "read" | "readFault">;
-  readonly input: Pick<Input, "receive" | "receiveFault" | "receiveSilence">;
+  readonly input: Pick<Input, "receive" | "receiveFault" | "receiveOverrun" | "receiveSilence">;
   readonly tap: Tap;
   readonly onFault: (fault: Fault) => void;
 }
@@ -106,7 +106,9 @@ export class Intake {
     }
     const kind = FAULTS[(this.fault & FAULT_KIND_MASK) - 1];
     const byte = this.fault >> FAULT_VALUE_SHIFT;
-    if (kind !== "overrun") {
+    if (kind === "overrun") {
+      if (!input.receiveOverrun()) return;
+    } else {
       if (!input.receiveFault(this.fault & FAULT_KIND_MASK, byte)) return;
       tap.observer?.({ type: "fault", kind, byte });
     }

@@ -1,6 +1,7 @@
 import type { Clock, Timer } from "../../hal/clock.js";
 import { SystemError } from "../base/errors.js";
-import { BLOCKED, waitFor, type WaitQueue } from "../jobs/call.js";
+import { BLOCKED, waitFor, type Outcome, type WaitQueue } from "../jobs/call.js";
+import { performWithin, type WaitLimits } from "../jobs/limits.js";
 import type { Process } from "../jobs/process.js";
 import { O_ASYNC, O_NOCTTY, O_NONBLOCK } from "../termios/flags.js";
 import type { Watcher } from "./events.js";
@@ -59,12 +60,13 @@ export class OpenFiles {
   async open<File>(
     flags: number,
     process: Process | undefined,
+    limits: WaitLimits | undefined,
     make: (entry: OpenFile) => File,
   ): Promise<File> {
-    const { waiters, modem, offerControl } = this.parts;
+    const { modem, offerControl } = this.parts;
     const waits = !(flags & O_NONBLOCK);
     this.opening++;
-    const opened = waitFor(waiters, process, () => {
+    const attempt = (): Outcome<File> => {
       if (this.gone) throw new SystemError("ENXIO", "the terminal has been closed");
       if (this.exclusive) throw new SystemError("EBUSY", "the terminal is in exclusive use");
       if (this.draining && waits) return BLOCKED;
@@ -72,9 +74,9 @@ export class OpenFiles {
       if (waits && !modem.isConnected()) return BLOCKED;
       if (process && !(flags & O_NOCTTY)) offerControl(process);
       return make(this.add(flags, process));
-    });
+    };
     try {
-      return await opened;
+      return await performWithin(limits, this.parts, process, { attempt });
     } catch (error) {
       // It raised DTR to wait, and a modem must not answer calls for nobody.
       const unwanted = this.opening === 1 && this.all.length === 0 && !this.draining;

@@ -1,15 +1,17 @@
-import { AFTER_RETURN, type InputQueue } from "../discipline/input-queue.js";
+import { AFTER_RETURN } from "../discipline/input-queue.js";
 import { CR, NL } from "../base/ascii.js";
 import { hasCode, SystemError } from "../base/errors.js";
 import { ICANON, IEXTEN, RAWMODE, VEOL, VEOL2 } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
+import { checkLimits, type WaitLimits } from "../jobs/limits.js";
+import { giveBack, type ReadParts } from "./read.js";
 import { decodeText } from "../base/text.js";
 
 const PIECE = 128;
 
 export interface LineSource {
   readonly isConnected: boolean;
-  read(buffer: Uint8Array): Promise<number>;
+  read(buffer: Uint8Array, limits?: WaitLimits): Promise<number>;
   tcgetattr(): Termios;
   pathconf(name: "_PC_MAX_CANON"): number;
 }
@@ -27,16 +29,16 @@ export class LineReader {
 
   constructor(
     private readonly file: LineSource,
-    private readonly queue: Readonly<Pick<InputQueue, "boundary">>,
+    private readonly parts: Pick<ReadParts, "queue" | "waiters" | "clock">,
   ) {}
 
-  async read(skipsSecondEnd: boolean): Promise<string | undefined> {
+  async read(skipsSecondEnd: boolean, limits?: WaitLimits): Promise<string | undefined> {
     const limit = this.file.pathconf("_PC_MAX_CANON");
+    if (limits !== undefined) checkLimits(limits);
     try {
-      if (!(await this.gather(limit, skipsSecondEnd))) return undefined;
+      if (!(await this.gather(limit, skipsSecondEnd, limits))) return undefined;
     } catch (error) {
-      // O_NONBLOCK only puts the line off, whereas a signal abandons it.
-      if (!hasCode(error, "EAGAIN")) this.forget();
+      this.stopShort(error);
       throw error;
     }
     const { line, length } = this;
@@ -46,21 +48,39 @@ export class LineReader {
   }
 
   /** Returns whether there is a line, rather than the end of the file. */
-  private async gather(limit: number, skipsSecondEnd: boolean): Promise<boolean> {
+  private async gather(
+    limit: number,
+    skipsSecondEnd: boolean,
+    limits?: WaitLimits,
+  ): Promise<boolean> {
     const { file, piece } = this;
+    const { clock, queue } = this.parts;
+    const deadline = clock.now() + (limits?.timeoutMs ?? Infinity);
     for (;;) {
       const { canonical, ends } = this.mode();
-      const count = await file.read(canonical ? piece : piece.subarray(0, 1));
+      const count = await file.read(
+        canonical ? piece : piece.subarray(0, 1),
+        limits && { ...limits, timeoutMs: Math.max(deadline - clock.now(), 0) },
+      );
       if (count === 0) return this.length > 0;
       const last = piece[count - 1];
       const completesPair = this.endedByReturn && ends.includes(CR) && count === 1 && last === NL;
       const ended = ends.includes(last);
       this.endedByReturn = ended && last === CR;
-      const isSecondEnd = count === 1 && last === NL && this.queue.boundary & AFTER_RETURN;
+      const isSecondEnd = count === 1 && last === NL && queue.boundary & AFTER_RETURN;
       if (completesPair || (isSecondEnd && skipsSecondEnd)) continue;
       this.keep(ended ? count - 1 : count, limit);
       if (ended) return true;
     }
+  }
+
+  /** O_NONBLOCK only puts the line off, a limit gives it back, and a signal abandons it. */
+  private stopShort(error: unknown): void {
+    const { line, length } = this;
+    const isLimit = hasCode(error, "ETIMEDOUT") || hasCode(error, "ECANCELED");
+    if (hasCode(error, "EAGAIN") || (isLimit && length > line.length)) return;
+    this.forget();
+    if (isLimit && length > 0) giveBack(this.parts, line);
   }
 
   private mode(): { canonical: boolean; ends: number[] } {

@@ -24,6 +24,21 @@ export interface ReadParts {
   readonly clock: Clock;
 }
 
+/** A read would not have to wait for input. */
+export function hasInput({ queue, settings }: Pick<ReadParts, "queue" | "settings">): boolean {
+  const { c_cc } = settings.effective;
+  const needsMin = !queue.canonical && queue.longestFrame === 0 && c_cc[VTIME] === 0;
+  return queue.readable >= Math.max(needsMin ? c_cc[VMIN] : 1, 1);
+}
+
+export function giveBack(
+  { queue, waiters }: Pick<ReadParts, "queue" | "waiters">,
+  bytes: Uint8Array,
+): void {
+  queue.untake(bytes);
+  waiters.wake();
+}
+
 /** read(2). Bytes move to the caller's buffer as they come, and the mode says when it has enough. */
 export class Read implements Operation<number> {
   private filled = 0;
@@ -59,6 +74,10 @@ export class Read implements Operation<number> {
 
   resultSoFar(): number | undefined {
     return this.filled > 0 ? this.filled : undefined;
+  }
+
+  abandon(): void {
+    if (this.filled > 0) giveBack(this.parts, this.target.subarray(0, this.filled));
   }
 
   end(): void {

@@ -23,7 +23,7 @@ type State = "idle" | "behind" | "midway" | "crowded";
 export interface ReceiverParts {
   readonly intake: Readonly<Intake>;
   readonly input: Readonly<Pick<Input, "pace" | "flush" | "retypePending" | "retypeIfPending">>;
-  readonly queue: Readonly<Pick<InputQueue, "size" | "readable" | "isCrowded">>;
+  readonly queue: Readonly<Pick<InputQueue, "size" | "readable" | "gaps" | "isCrowded">>;
   readonly wakeReaders: () => void;
   readonly isWanted: () => boolean;
   /** Nothing needs to see input on its way to a reader. */
@@ -137,7 +137,7 @@ export class Receiver {
    */
   private offer(waiting: number): boolean {
     const { intake, queue, wakeReaders } = this.parts;
-    if (this.state !== "idle" || queue.size > 0) return false;
+    if (this.state !== "idle" || queue.size > 0 || queue.gaps !== undefined) return false;
     const before = intake.bypassed;
     this.isOffering = true;
     wakeReaders();

@@ -23,7 +23,7 @@ export interface TransmitterParts {
 /** Carries bytes from writers through the discipline to the port, keeping to pauses and flow control. */
 export class Transmitter {
   /** A writer has met the high-water mark, and all wait for the low one. */
-  private congested = false;
+  congested = false;
   private paused = false;
   /** Runs while the wire must stay quiet: an output delay, or a timed break. */
   private silence: Timer | undefined = undefined;

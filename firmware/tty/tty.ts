@@ -1,12 +1,15 @@
 import { portableByteRuns, type ByteRuns } from "../../hal/byte-runs.js";
 import type { Clock } from "../../hal/clock.js";
+import { checkOptions } from "../../hal/options.js";
 import type { SerialPort } from "../../hal/serial-port.js";
 import { MIN_OUTPUT_QUEUE } from "../discipline/output-queue.js";
-import type { Process } from "../jobs/process.js";
+import { excused, rejected } from "../jobs/call.js";
+import type { WaitLimits } from "../jobs/limits.js";
+import { Process } from "../jobs/process.js";
 import type { Signal } from "../jobs/signals.js";
 import type { DialectName } from "../termios/dialect.js";
 import { dialectNamed } from "../termios/dialects.js";
-import { checkInteger, checkStructure, SystemError } from "../base/errors.js";
+import { checkInteger, checkStructure, invalid, SystemError } from "../base/errors.js";
 import { applyStty, initialState, splitWords } from "../termios/stty.js";
 import { acceptTermios, type Termios, type Winsize } from "../termios/termios.js";
 import { Device, LONGEST_FRAME } from "./device.js";
@@ -41,6 +44,8 @@ export interface TtyOptions {
   readonly drainTimeoutMs?: number;
 }
 
+const OPTIONAL =
+  "runs dialect stty onSignal frameGap maxInput maxCanon outputQueue overflowGraceMs drainTimeoutMs";
 const MIN_INPUT_QUEUE = 16;
 const MAX_QUEUE = 1 << 20;
 const MAX_MS = 0x7fff_ffff;
@@ -57,6 +62,10 @@ export class Tty {
   private readonly tap: { observer?: (event: TtyEvent) => void } = {};
 
   constructor(options: TtyOptions) {
+    checkOptions(options, "port clock", OPTIONAL, invalid);
+    if (typeof options.clock.after !== "function") throw invalid("clock must have now and after");
+    if (typeof (options.stty ?? "") !== "string")
+      throw invalid('stty must be words in a string, such as "115200 raw"');
     const dialect = dialectNamed(options.dialect ?? "freebsd");
     const usual = initialState(dialect);
     const { termios, winsize } = applyStty(usual, splitWords(options.stty ?? ""), dialect);
@@ -89,9 +98,23 @@ export class Tty {
   }
 
   /** Waits for carrier, unless CLOCAL or O_NONBLOCK. The file closes when its `process` ends. */
-  open(flags = 0, process?: Process): Promise<TtyFile> {
+  open(limits?: WaitLimits): Promise<TtyFile>;
+  open(flags?: number, limits?: WaitLimits): Promise<TtyFile>;
+  open(flags?: number, process?: Process, limits?: WaitLimits): Promise<TtyFile>;
+  open(
+    first: number | WaitLimits = 0,
+    second?: Process | WaitLimits,
+    third?: WaitLimits,
+  ): Promise<TtyFile> {
     const { device } = this;
-    return device.files.open(flags, process, (entry) => new TtyFile(device, entry));
+    if (typeof first !== "number" && typeof first !== "object")
+      return rejected(invalid("open takes flags such as O_NONBLOCK, and no path"));
+    const [flags, early] = typeof first === "number" ? [first, undefined] : [0, first];
+    const [process, limits] =
+      second instanceof Process ? [second, third] : [undefined, early ?? second ?? third];
+    return excused(
+      device.files.open(flags, process, limits, (entry) => new TtyFile(device, entry)),
+    );
   }
 
   /** Closes every file and the port, at once. Output that has not left is counted as flushed. */

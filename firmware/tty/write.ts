@@ -1,3 +1,4 @@
+import type { Clock } from "../../hal/clock.js";
 import { SystemError } from "../base/errors.js";
 import { BLOCKED, type Operation, type Outcome, type WaitQueue } from "../jobs/call.js";
 import type { Process } from "../jobs/process.js";
@@ -14,6 +15,7 @@ export interface WriteParts {
   readonly waiters: WaitQueue;
   readonly settings: Settings;
   readonly jobs: Pick<JobControl, "admits">;
+  readonly clock: Clock;
 }
 
 /** write(2). It ends when all the bytes are queued, or short if a signal or O_NONBLOCK cuts in. */
@@ -49,6 +51,10 @@ export class Write implements Operation<number> {
 
   resultSoFar(): number | undefined {
     return this.done > 0 ? this.done : undefined;
+  }
+
+  abandon(): { written: number } {
+    return { written: this.done };
   }
 
   private isBarred(process: Process): boolean {

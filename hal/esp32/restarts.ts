@@ -32,8 +32,7 @@ function noteAbort(status: string, exception: unknown): void {
   note(KINDS.indexOf("exception"), String(message) || status);
 }
 
-/** The SDK calls this, as the global `abort`, before it restarts the board. */
-function onAbort(status: string, exception: unknown): never {
+function giveUp(status: string, exception: unknown): never {
   noteAbort(status, exception);
   // The SDK next asks the current exception for its message. With none, it would abort again, for ever.
   // eslint-disable-next-line @typescript-eslint/only-throw-error -- there may be no memory for an Error
@@ -42,12 +41,22 @@ function onAbort(status: string, exception: unknown): never {
 
 export function esp32Restarts(): Restarts {
   const last = take();
-  Object.assign(globalThis, { abort: onAbort });
+  let onRejection: ((reason: unknown) => void) | undefined;
+  // The SDK calls this before it restarts the board, and carries on if it returns false.
+  function abort(status: string, exception: unknown): false {
+    if (status !== "unhandled rejection" || !onRejection) return giveUp(status, exception);
+    SdkTimer.set(() => onRejection?.(exception));
+    return false;
+  }
+  Object.assign(globalThis, { abort });
   SdkTimer.repeat(() => survived(), SURVIVAL_MS);
   return {
     last: { kind: KINDS[Number(last[0])], detail: last.slice(1) },
     readCount,
     writeCount,
     restart,
+    catchRejections(handler) {
+      onRejection = handler;
+    },
   };
 }

@@ -121,7 +121,7 @@ program
 program
   .command("replay")
   .description("play scenario files, and report where the firmware differs")
-  .argument("<files...>", "JSON Lines files, one scenario a line; - is standard input")
+  .argument("<files...>", "JSON files of scenarios; - is standard input")
   .option("--json", "print what each step showed, one line a scenario")
   .addOption(engineOption())
   .action(async (files: string[], options: ReplayOptions) => {

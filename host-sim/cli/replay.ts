@@ -1,4 +1,4 @@
-import { readFileSync, statSync } from "node:fs";
+import { createReadStream } from "node:fs";
 import { visible } from "../../firmware/base/ascii.js";
 import { messageOf } from "../../firmware/base/errors.js";
 import { importOf } from "../bundle.js";
@@ -17,18 +17,25 @@ export interface ReplayOptions {
 }
 
 const MAX_FILE_MIB = 64;
-const STANDARD_INPUT = 0;
 
-function load(file: string): Scenario[] {
-  let bytes: Uint8Array;
-  try {
-    if (file !== "-" && statSync(file).size > MAX_FILE_MIB << 20) {
-      throw new Error(`larger than ${MAX_FILE_MIB} MiB`);
-    }
-    bytes = readFileSync(file === "-" ? STANDARD_INPUT : file);
-  } catch (error) {
-    throw new UserError(`${file}: ${messageOf(error)}`);
+/** Counted as it comes, since a pipe has no size. */
+async function readBounded(file: string): Promise<Uint8Array> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of (file === "-"
+    ? process.stdin
+    : createReadStream(file)) as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    if (size > MAX_FILE_MIB << 20) throw new Error(`larger than ${MAX_FILE_MIB} MiB`);
+    chunks.push(chunk);
   }
+  return Buffer.concat(chunks);
+}
+
+async function load(file: string): Promise<Scenario[]> {
+  const bytes = await readBounded(file).catch((error: unknown) => {
+    throw new UserError(`${file}: ${messageOf(error)}`);
+  });
   const scenarios = parseScenarios(decodeTextFile(bytes), file);
   if (scenarios.length === 0) throw new UserError(`${file}: there is no scenario in it`);
   return scenarios;
@@ -46,7 +53,8 @@ function mismatches({ name, steps }: Scenario, seen: readonly Seen[]): string[] 
 
 /** Returns the exit status. */
 export async function replay(files: readonly string[], options: ReplayOptions): Promise<number> {
-  const scenarios = files.flatMap(load);
+  let scenarios: Scenario[] = [];
+  for (const file of files) scenarios = scenarios.concat(await load(file));
   const xs =
     options.engine === "xs"
       ? await launchOnXs<Seen[], Scenario>(importOf(packagePath("host-sim/xs/replay-entry.ts")))

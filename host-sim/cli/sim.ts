@@ -3,7 +3,13 @@ import { describeRestart } from "../../firmware/adapter/boot.js";
 import type { Settings } from "../../firmware/adapter/settings.js";
 import { messageOf } from "../../firmware/base/errors.js";
 import { feed } from "../devices/feed.js";
-import { makeHostTerminalRaw, say } from "../devices/host-terminal.js";
+import {
+  followHostWindow,
+  isUtf8Locale,
+  makeHostTerminalRaw,
+  say,
+  trace,
+} from "../devices/host-terminal.js";
 import { attachKeyboard } from "../devices/keyboard.js";
 import { attachPty } from "../devices/pty-line.js";
 import { attachSerialDevice } from "../devices/serial-line.js";
@@ -165,6 +171,7 @@ export async function sim(options: SimOptions): Promise<void> {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"]) process.on(signal, quit);
   process.stdout.on("error", quit);
 
+  machine.on("trace", ({ text }) => trace(text));
   serveStore(machine, options.state);
   if (line?.startsWith("pty:")) await attachPty(machine, line.slice("pty:".length));
   else if (line !== undefined && line !== "loopback") await attachSerialDevice(machine, line, fail);
@@ -204,10 +211,13 @@ export async function sim(options: SimOptions): Promise<void> {
       listenAddress: options.listen === "localhost" ? "127.0.0.1" : options.listen,
       loopback,
       userPort,
+      hasUtf8Terminal: web !== undefined || (userPort === "line" && isUtf8Locale()),
       sendsWires,
       sendsSteps,
     },
   });
+  if (web === undefined)
+    followHostWindow((rows, columns) => machine.send({ type: "window", rows, columns }));
 
   try {
     await over;

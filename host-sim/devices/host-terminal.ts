@@ -25,3 +25,22 @@ export function makeHostTerminalRaw(): void {
 export function say(text: string): void {
   process.stderr.write(`xstty: ${text}${process.stderr.isTTY ? "\r\n" : "\n"}`);
 }
+
+export function isUtf8Locale(): boolean {
+  const { LC_ALL, LC_CTYPE, LANG } = process.env;
+  return /utf-?8/i.test(LC_ALL || LC_CTYPE || LANG || "");
+}
+
+/** Tells of the host terminal's size, now and at each change. */
+export function followHostWindow(onSize: (rows: number, columns: number) => void): void {
+  const terminal = [process.stdout, process.stderr].find((stream) => stream.isTTY);
+  if (!terminal) return;
+  const tell = (): void => onSize(terminal.rows, terminal.columns);
+  terminal.on("resize", tell);
+  tell();
+}
+
+/** Text of the firmware's own, for a terminal that may have its output processing off. */
+export function trace(text: string): void {
+  process.stderr.write(process.stderr.isTTY ? text.replace(/\r?\n/g, "\r\n") : text);
+}

@@ -32,7 +32,7 @@ export function attachKeyboard(
     if (backlog + bytes.length > MAX_BACKLOG)
       return say(`the line is too far behind: dropped ${bytes.length} bytes`);
     backlog += bytes.length;
-    machine.send({ type: "send", port, bytes });
+    machine.send({ type: "keys", bytes });
   }
 
   function sayHelp(): void {

@@ -70,6 +70,51 @@ export class SerialDevice {
     while (done < bytes.length) done += await patiently(() => writeSync(fd, bytes, done));
   }
 
+  /** Once what has been written has left. Returns whether the device took all of it. */
+  async setFormat({
+    baud,
+    dataBits,
+    parity,
+    stopBits,
+    stickParity,
+  }: FrameFormat): Promise<boolean> {
+    const flag = (name: string, on: boolean): string => (on ? name : `-${name}`);
+    await this.binding.drain();
+    // The package's `update` flushes input, except for the speeds that stty does not know.
+    const hasSpeed =
+      this.stty(String(Math.round(baud))) ||
+      (await this.binding.update({ baudRate: Math.round(baud) }).then(
+        () => true,
+        () => false,
+      ));
+    // Only Linux knows this word.
+    const sticks = this.stty(flag("cmspar", stickParity === true)) || !stickParity;
+    const frame = [
+      `cs${dataBits}`,
+      flag("parenb", parity !== "none"),
+      flag("parodd", parity === "odd"),
+      flag("cstopb", stopBits > 1),
+    ];
+    return this.stty(...frame) && sticks && hasSpeed;
+  }
+
+  /** These two reject if the device has no modem lines. */
+  getLines(): Promise<{ cts: boolean; dsr: boolean; dcd: boolean }> {
+    return this.binding.get();
+  }
+
+  setLines({
+    dtr,
+    rts,
+    breaking,
+  }: {
+    dtr: boolean;
+    rts: boolean;
+    breaking: boolean;
+  }): Promise<void> {
+    return this.binding.set({ dtr, rts, brk: breaking });
+  }
+
   /** Returns whether the host's stty took the words. */
   private stty(...words: string[]): boolean {
     if (this.fd === undefined) return false;

@@ -7,6 +7,8 @@ import {
   NO_FAULT,
   PARITY_ERROR,
 } from "../../hal/serial-port.js";
+import { checkOptions } from "../../hal/options.js";
+import { asBytes, type Bytes } from "../../firmware/base/bytes.js";
 import { Fifo } from "./fifo.js";
 import { fromLatin1, toLatin1 } from "./latin1.js";
 import type { SimUart } from "./sim-uart.js";
@@ -48,6 +50,7 @@ export class FarEnd {
     private readonly port: SimUart,
     private readonly options: FarEndOptions = {},
   ) {
+    checkOptions(options, "", "obeys reaction onByte onBreak onLines onSent");
     port.plugIn({
       onByte: (byte) => {
         if (byte === XON || byte === XOFF) this.hold("xoff", byte === XOFF && this.obeys("xoff"));
@@ -78,8 +81,12 @@ export class FarEnd {
   }
 
   /** In a string, each character from U+0000 to U+00FF is one byte. */
-  send(data: Uint8Array | string): void {
-    for (const byte of typeof data === "string" ? fromLatin1(data) : data)
+  send(data: Bytes | string): void {
+    for (const byte of typeof data === "string"
+      ? fromLatin1(data)
+      : Array.isArray(data)
+        ? (data as number[])
+        : asBytes(data, "send"))
       this.queue(NO_FAULT, byte);
     this.transmit();
   }

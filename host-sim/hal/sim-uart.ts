@@ -21,6 +21,7 @@ import type {
   SerialListener,
   SerialPort,
 } from "../../hal/serial-port.js";
+import { checkOptions } from "../../hal/options.js";
 import { Fifo } from "./fifo.js";
 import { Gatherer } from "./gatherer.js";
 import { ReceiveRing } from "./receive-ring.js";
@@ -88,7 +89,9 @@ export class SimUart implements SerialPort {
   private notice: Timer | undefined;
   private closed = false;
 
-  constructor({ clock, receiveBuffer = 4096, instant = false, rs485 }: SimUartOptions) {
+  constructor(options: SimUartOptions) {
+    checkOptions(options, "clock", "receiveBuffer instant rs485");
+    const { clock, receiveBuffer = 4096, instant = false, rs485 } = options;
     this.clock = clock;
     this.received = new ReceiveRing(receiveBuffer);
     this.gatherer = new Gatherer(clock, receiveBuffer, () => this.announceInput());

@@ -1,5 +1,5 @@
 import { Adapter } from "../../firmware/adapter/adapter.js";
-import type { Settings } from "../../firmware/adapter/settings.js";
+import { lineModes, type Settings } from "../../firmware/adapter/settings.js";
 import { messageOf } from "../../firmware/base/errors.js";
 import type { Board } from "../../hal/board.js";
 import type { Clock } from "../../hal/clock.js";
@@ -20,6 +20,8 @@ import type {
   ToMachine,
   WireEvent,
 } from "./messages.js";
+import { Paster } from "./paster.js";
+import { Presets } from "./presets.js";
 import { loadProgram, type Program } from "./programs.js";
 import { record } from "./record.js";
 import { RelayStore } from "./relay-store.js";
@@ -28,6 +30,7 @@ import { watchLine, type View } from "./view.js";
 
 /** What differs between the engines. */
 export interface EngineParts extends Pick<Board, "runs" | "memory"> {
+  catchRejections(handler: (reason: unknown) => void): void;
   network(clock: Clock, listenAddress: string): Network;
 }
 
@@ -57,6 +60,13 @@ class Machine {
   private readonly store: RelayStore;
   private readonly board: Board;
   private readonly typist: Typist;
+  private readonly paster: Paster;
+  private presets: Presets | undefined;
+  private window: { rows: number; columns: number } | undefined;
+  private onRejection: ((reason: unknown) => void) | undefined;
+  private isSettled = false;
+  private breaking = false;
+  private flushLine = (): void => undefined;
   private overrides: Partial<Settings>;
   private adapter!: Adapter;
   private takeView: (() => View) | undefined;
@@ -82,7 +92,14 @@ class Machine {
       restarts: this.restarts,
     });
 
+    engine.catchRejections((reason) => void setImmediate(() => this.onRejection?.(reason)));
     const keyboard = this.connect(userPort);
+    this.paster = new Paster(
+      ports[userPort],
+      keyboard,
+      () => this.adapter[userPort],
+      () => send({ type: "hungry", port: userPort }),
+    );
     this.typist = new Typist(
       ports[userPort],
       keyboard,
@@ -108,6 +125,11 @@ class Machine {
     switch (message.type) {
       case "send":
         return this.farEnds[message.port]?.send(message.bytes);
+      case "keys":
+        return this.paster.add(message.bytes);
+      case "window":
+        this.window = message;
+        return this.applyWindow();
       case "script":
         return message.bytes === undefined ? this.typist.end() : this.typist.add(message.bytes);
       case "fault":
@@ -116,7 +138,9 @@ class Machine {
       case "lines":
         return this.farEnds.line?.setLines(message.lines);
       case "stty":
-        return this.adapter.line.stty(message.words);
+        return this.tryOnLine(() => this.adapter.line.stty(message.words));
+      case "preset":
+        return this.tryOnLine(() => this.presets?.apply(message.name));
       case "dialect":
         this.overrides = { ...this.overrides, dialect: message.name };
         return this.restart();
@@ -128,7 +152,7 @@ class Machine {
       case "ping":
         return this.send({ type: "pong" });
       case "stop":
-        this.adapter.stop();
+        this.stopAdapter();
         this.wires.flush();
         setImmediate(() => this.send({ type: "stopped", at: this.now() }));
     }
@@ -147,6 +171,9 @@ class Machine {
         bootCount = count;
         this.send({ type: "boot-count", count });
       },
+      catchRejections: (handler) => {
+        this.onRejection = handler;
+      },
       restart: () => void this.clock.after(0, () => this.restart()),
     };
   }
@@ -155,20 +182,65 @@ class Machine {
     const adapter = new Adapter(this.board, {
       loadCommands: () => this.programs.map(loadProgram),
       overrides: this.overrides,
+      hasUtf8Terminal: this.options.hasUtf8Terminal,
     });
     const bootNotices = adapter.notices.length;
     this.adapter = adapter;
     this.takeView = undefined;
+    this.presets = new Presets(adapter.line);
+    this.applyWindow();
     this.traceDriver(this.ports.line.isDriving);
     if (this.options.sendsSteps) record(adapter.line, this.ports.line, this.send);
+    // Only now do DTR and RTS mean something. A dip before that would reset an Arduino.
+    setImmediate(() => {
+      this.isSettled = this.adapter === adapter;
+      this.reportLine();
+    });
     void adapter.ready.then(() => {
       const settings = { ...adapter.active, "wifi-password": "" };
       this.send({ type: "ready", settings, portProblems: adapter.notices.slice(bootNotices) });
     });
   }
 
-  private restart(): void {
+  private stopAdapter(): void {
+    this.isSettled = false;
     this.adapter.stop();
+  }
+
+  /** A size in the `stty` setting wins. */
+  private applyWindow(): void {
+    const { adapter, window } = this;
+    const { userPort } = this.options;
+    if (!window) return;
+    const fixed = userPort === "line" ? lineModes(adapter.active).winsize : undefined;
+    const size = { ws_row: fixed?.ws_row || window.rows, ws_col: fixed?.ws_col || window.columns };
+    adapter[userPort].tcsetwinsize({ ...adapter[userPort].tcgetwinsize(), ...size });
+  }
+
+  private tryOnLine(change: () => void): void {
+    try {
+      change();
+    } catch (error) {
+      this.send({ type: "trace", text: `xstty: ${messageOf(error)}\n` });
+    }
+  }
+
+  /** A real device must change format between the same two bytes as the simulated one. */
+  private reportLine(): void {
+    const lines = this.isSettled ? this.farEnds.line?.lines : undefined;
+    const state = {
+      format: this.ports.line.format,
+      outputs: lines && { ...lines, breaking: this.breaking },
+    };
+    const text = JSON.stringify(state);
+    if (text === this.lineState) return;
+    this.lineState = text;
+    this.flushLine();
+    this.send({ type: "line", ...state });
+  }
+
+  private restart(): void {
+    this.stopAdapter();
     this.restarts.last = { kind: "requested", detail: "" };
     try {
       this.boot();
@@ -181,24 +253,20 @@ class Machine {
     const output = batched<number>((bytes) =>
       this.send({ type: "output", port, bytes: toLatin1(bytes) }),
     );
-    let breaking = false;
-    // A real device must change format between the same two bytes as the simulated one.
-    const reportLine = (): void => {
-      const state = { format: this.ports.line.format, ...this.farEnds.line?.lines, breaking };
-      const text = JSON.stringify(state);
-      if (port !== "line" || text === this.lineState) return;
-      this.lineState = text;
-      output.flush();
-      this.send({ type: "line", dtr: false, rts: false, ...state });
-    };
+    const reportLine = (): void => void (port === "line" && this.reportLine());
+    if (port === "line") this.flushLine = output.flush;
     const farEnd = new FarEnd(this.ports[port], {
       obeys: "port",
       onByte: output.add,
-      onSent: () => this.send({ type: "hungry", port }),
+      onSent: () =>
+        void (
+          (port !== this.options.userPort || this.paster.isEmpty) &&
+          this.send({ type: "hungry", port })
+        ),
       onLines: reportLine,
       onFormat: reportLine,
-      onBreak(on) {
-        breaking = on;
+      onBreak: (on) => {
+        if (port === "line") this.breaking = on;
         reportLine();
       },
     });
@@ -232,6 +300,10 @@ export function runMachine(
 ): void {
   const send: Send = (message) => channel.send(message);
   let machine: Machine | undefined;
+  // Moddable's debug print.
+  Object.assign(globalThis, {
+    trace: (...parts: unknown[]) => send({ type: "trace", text: parts.map(String).join("") }),
+  });
   channel.onMessage((message) => {
     if (message.type !== "start") return machine?.handle(message);
     try {

@@ -24,6 +24,7 @@ export interface MachineOptions {
   readonly loopback?: readonly PlugWire[];
   /** The port that the user's own terminal is on. */
   readonly userPort: PortName;
+  readonly hasUtf8Terminal?: boolean;
   readonly sendsWires: boolean;
   readonly sendsSteps: boolean;
 }
@@ -44,11 +45,16 @@ export type ToMachine =
   | { type: "start"; options: MachineOptions }
   /** Answered by "hungry" when the far end can take more. */
   | { type: "send"; port: PortName; bytes: string }
-  /** Like "send" to the user's port, but typed only as fast as it is read. No bytes means the end. */
+  /** Like "send" to the user's port, but no faster than the terminal has room for it. */
+  | { type: "keys"; bytes: string }
+  /** The size of the user's terminal. */
+  | { type: "window"; rows: number; columns: number }
+  /** Like "keys", but each line only once something waits to read it. No bytes means the end. */
   | { type: "script"; bytes?: string }
   | { type: "fault"; port: PortName; fault: "break" | Damage }
   | { type: "lines"; lines: FarEndLines }
   | { type: "stty"; words: string }
+  | { type: "preset"; name: string }
   | { type: "dialect"; name: string }
   | { type: "look" }
   | { type: "stored"; error?: string }
@@ -64,8 +70,14 @@ export type FromMachine =
   /** So many more bytes of the script have been used. */
   | { type: "typed"; count: number }
   | { type: "script-done" }
-  /** The line's format or outputs have changed. */
-  | { type: "line"; format: FrameFormat; dtr: boolean; rts: boolean; breaking: boolean }
+  /** The line's format or outputs have changed. The outputs are left out while the board boots or stops. */
+  | {
+      type: "line";
+      format: FrameFormat;
+      outputs?: { dtr: boolean; rts: boolean; breaking: boolean };
+    }
+  /** For standard error. */
+  | { type: "trace"; text: string }
   | { type: "wires"; events: WireEvent[] }
   | { type: "scenario"; header: Omit<Scenario, "name" | "steps"> }
   | { type: "step"; step: Step }

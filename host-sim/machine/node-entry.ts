@@ -17,6 +17,7 @@ export function start(
     {
       runs: portableByteRuns,
       memory: () => ({ nodeHeap: process.memoryUsage().heapUsed }),
+      catchRejections: (handler) => void process.on("unhandledRejection", handler),
       network: (_, address) => new NodeNetwork(net, address),
     },
     programs,

@@ -5,6 +5,7 @@ import type { FromMachine, MachineOptions, ToMachine } from "./messages.js";
 /** What outlasts a crash, because it is not in the processor's memory. It learns from the messages. */
 export class Surroundings {
   private lines: FarEndLines = {};
+  private window: ToMachine[] = [];
   /** Piped input that has not been typed yet. */
   private script = "";
   private scriptHasEnded = false;
@@ -21,6 +22,7 @@ export class Surroundings {
     if (message.type === "lines") this.lines = { ...this.lines, ...message.lines };
     if (message.type === "script" && message.bytes === undefined) this.scriptHasEnded = true;
     if (message.type === "script") this.script += message.bytes ?? "";
+    if (message.type === "window") this.window = [message];
     if (message.type === "stored") this.confirm(message.error === undefined);
     if (message.type === "dialect") {
       this.change({ overrides: { ...this.options.overrides, dialect: message.name } });
@@ -39,6 +41,7 @@ export class Surroundings {
     const messages: ToMachine[] = [
       { type: "start", options: this.options },
       { type: "lines", lines: this.lines },
+      ...this.window,
     ];
     if (this.script !== "") messages.push({ type: "script", bytes: this.script });
     if (this.scriptHasEnded) messages.push({ type: "script" });

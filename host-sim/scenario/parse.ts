@@ -6,6 +6,7 @@ import { applyStty, initialState, splitWords } from "../../firmware/termios/stty
 import { acceptTermios } from "../../firmware/termios/termios.js";
 import { UserError } from "../user-error.js";
 import { FLOW_ACTIONS, FLUSH_QUEUES, MAX_STEPS, type Scenario, type Step } from "./format.js";
+import { splitObjects } from "./split.js";
 
 const MAX_BYTES = 1 << 20;
 const MAX_WAIT_MS = 2 ** 40;
@@ -83,7 +84,7 @@ function parseScenario(line: string, fallbackName: string): Scenario {
   try {
     json = JSON.parse(line);
   } catch (error) {
-    throw new Error(`not JSON, one scenario to a line: ${messageOf(error)}`, { cause: error });
+    throw new Error(`not JSON: ${messageOf(error)}`, { cause: error });
   }
   const { name = fallbackName, stty = "", ...rest } = check(header, json);
   const dialect = dialectNamed(rest.dialect ?? "freebsd");
@@ -104,13 +105,12 @@ function parseScenario(line: string, fallbackName: string): Scenario {
 
 /** Checks a whole file before any of it runs. An error names the file, the line and the cause. */
 export function parseScenarios(text: string, fileName: string): Scenario[] {
-  return text.split("\n").flatMap((line, index) => {
-    if (line.trim() === "") return [];
+  return splitObjects(text).map((piece) => {
     try {
-      if (/\p{Surrogate}/u.test(line)) throw new Error("not UTF-8 or UTF-16 text");
-      return [parseScenario(line.trim(), `line ${index + 1}`)];
+      if (/\p{Surrogate}/u.test(piece.text)) throw new Error("not UTF-8 or UTF-16 text");
+      return parseScenario(piece.text, `line ${piece.line}`);
     } catch (error) {
-      throw new UserError(`${fileName}: line ${index + 1}: ${visible(messageOf(error), 300)}`);
+      throw new UserError(`${fileName}: line ${piece.line}: ${visible(messageOf(error), 300)}`);
     }
   });
 }

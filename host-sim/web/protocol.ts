@@ -3,7 +3,7 @@ import type { View } from "../machine/view.js";
 
 export type FromPage = Extract<
   ToMachine,
-  { type: "send" | "fault" | "lines" | "stty" | "dialect" }
+  { type: "keys" | "window" | "fault" | "lines" | "stty" | "preset" | "dialect" }
 >;
 
 export type ToPage =

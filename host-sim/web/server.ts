@@ -31,10 +31,10 @@ const HEADERS = {
 };
 
 const level = z.boolean().optional();
+const cells = z.int().min(1).max(0xffff);
 const fromPage: z.ZodType<FromPage> = z.discriminatedUnion("type", [
   z.strictObject({
-    type: z.literal("send"),
-    port: z.literal("line"),
+    type: z.literal("keys"),
     bytes: z.string().regex(/^[\0-\xff]+$/),
   }),
   z.strictObject({
@@ -46,14 +46,12 @@ const fromPage: z.ZodType<FromPage> = z.discriminatedUnion("type", [
     type: z.literal("lines"),
     lines: z.strictObject({ dcd: level, dsr: level, cts: level, ri: level }),
   }),
+  z.strictObject({ type: z.literal("window"), rows: cells, columns: cells }),
+  z.strictObject({ type: z.literal("preset"), name: z.enum(PRESET_NAMES) }),
   z.strictObject({ type: z.literal("dialect"), name: z.enum(DIALECT_NAMES) }),
   z.strictObject({
     type: z.literal("stty"),
-    words: z.enum([
-      ...PRESET_NAMES,
-      ...SPEEDS.map(String),
-      ...FLAG_NAMES.flatMap((name) => [name, `-${name}`]),
-    ]),
+    words: z.enum([...SPEEDS.map(String), ...FLAG_NAMES.flatMap((name) => [name, `-${name}`])]),
   }),
 ]);
 
@@ -126,8 +124,8 @@ function relay(machine: MachineLink, pages: WebSocketServer): void {
     page.on("message", (data: Buffer) => {
       const message = parse(data.toString());
       if (!message) return page.close(1008, "that is not a message of the bench");
-      if (message.type === "send") typedAhead += message.bytes.length;
-      if (message.type === "send" && typedAhead > MAX_BACKLOG_BYTES) {
+      if (message.type === "keys") typedAhead += message.bytes.length;
+      if (message.type === "keys" && typedAhead > MAX_BACKLOG_BYTES) {
         return page.close(1009, "too much was typed ahead of the line");
       }
       machine.send(message);

@@ -41,6 +41,12 @@ static void fail(const char *kind, const char *detail) {
 }
 
 void fxAbort(txMachine *the, int status) {
+  // As the board's abort hook does.
+  if (status == XS_UNHANDLED_REJECTION_EXIT && xsHas(xsGlobal, xsID("onStrayRejection"))) {
+    xsSlot reason = xsException;
+    xsCall1(xsGlobal, xsID("onStrayRejection"), reason);
+    return;
+  }
   if (status == XS_STACK_OVERFLOW_EXIT) fail("stack-overflow", "");
   if (status != XS_UNHANDLED_EXCEPTION_EXIT && status != XS_UNHANDLED_REJECTION_EXIT)
     fail("out-of-memory", "");

@@ -10,6 +10,7 @@ export function start(programs: readonly Program[]): void {
     {
       runs: nativeByteRuns,
       memory: heapBytes,
+      catchRejections: (onStrayRejection) => void Object.assign(globalThis, { onStrayRejection }),
       network: (clock, address) => new BsdNetwork({ clock, address }),
     },
     programs,

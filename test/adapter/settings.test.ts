@@ -16,7 +16,7 @@ test("a setting applies after save and restart, and reset undoes it", async () =
   expect(second.adapter.settings.tcp).toBe("off");
   await second.run("reset; save; restart");
   expect([store.texts, second.restarts.requests]).toEqual([
-    { settings: "version 1\n# end of settings\n" },
+    { settings: "version 2\n# end of settings\n" },
     1,
   ]);
 });
@@ -59,13 +59,16 @@ test.each([
 
 test.each([
   ["", "line 1: they are empty"],
-  ["role server\n", 'line 1: the first line must be "version 1"'],
-  ["version 2\n", "line 1: this firmware cannot read version 2"],
+  ["role server\nversion 2\n", "line 2: the version must come first"],
+  ["version 3\n", "line 1: this firmware cannot read version 3"],
   ["version 1\n\nstty ecko\nrole server\n", 'line 3: stty: unknown stty word "ecko"'],
   ["version 1\ntcp 1\ntcp 2\n", "line 3: tcp is set twice"],
-  ["version 1\n\x1b[2J on\n", 'line 2: unknown setting "^[[2J"'],
+  ["version 1\n\x1b[2J on\n", "line 2: this is no setting's name; show lists them"],
   ['version 1\nwifi-password "hunter22\n', "line 2: a quoted value is malformed"],
-  ["version 1\nwifi-password=hunter22\n", 'line 2: unknown setting "wifi-password=..."'],
+  [
+    "version 1\nwifi-password=hunter22\n",
+    'line 2: this is no setting\'s name; write "wifi-password VALUE", or change the first line to "version 2"',
+  ],
   [`version 1\n${"#".repeat(3991)}`, "the settings are longer than 4000 characters"],
 ])("unreadable settings %# boot to the defaults, say why, and are kept", async (settings, why) => {
   const store = new MemoryStore({ settings });

@@ -34,14 +34,52 @@ async function everyCut(texts, settings) {
   return outcomes;
 }
 
-test("version 1 is read, and written, as it always was", () => {
+test("version 1 is read as it always was, and saved as version 2", () => {
   const settings = settingsFromText(VERSION_1, BOARD);
   expect(settings).toMatchObject({
     tcp: "4000",
     "wifi-ssid": "Café",
     "wifi-password": " not a real one ",
   });
-  expect(settingsToText(settings)).toBe(VERSION_1);
+  expect(settingsToText(settings)).toBe(VERSION_1.replace("version 1", "version 2"));
+  const odd = settingsFromText("version 1\nwifi-ssid = Bar #2\nwifi-password 'a b' # c\n", BOARD);
+  expect(odd).toMatchObject({ "wifi-ssid": "= Bar #2", "wifi-password": "'a b' # c" });
+  expect(settingsFromText(settingsToText(odd), BOARD)).toEqual(odd);
+});
+
+test("version 2 is read, and written, exactly", () => {
+  const text = readFileSync(new URL("fixtures/settings-v2.txt", import.meta.url), "utf8");
+  expect(settingsFromText(text, BOARD)["wifi-ssid"]).toBe("Bar #2");
+  expect(settingsToText(settingsFromText(text, BOARD))).toBe(text);
+});
+
+test.each([
+  ["hostname=foo", { hostname: "foo" }],
+  ["Hostname foo", { hostname: "foo" }],
+  ["hostname: foo # the lab's", { hostname: "foo" }],
+  ["set hostname = 'foo'", { hostname: "foo" }],
+  ["dialect Linux", { dialect: "linux" }],
+  ['WIFI_SSID = "Bar #2" # upstairs', { "wifi-ssid": "Bar #2" }],
+  ["wifi-password Pass#word=1", { "wifi-password": "Pass#word=1" }],
+])("%s is understood, under version 2 or none", (line, changes) => {
+  for (const first of ["version 2\n", "Version = 2 # new\n", ""]) {
+    expect(settingsFromText(first + line, BOARD)).toEqual(withChanges(changes));
+  }
+});
+
+test.each([
+  "hunter2hunter2",
+  "wifi-passwordhunter2",
+  "wifi-password\nhunter2 x",
+  "password=hunter2",
+  'wifi-password "hunter2',
+  "wifi-password hunter2",
+  "version hunter2",
+])("no message about %j shows the password", (line) => {
+  for (const first of ["version 1\n", ""]) {
+    const { problem } = boot({ settings: first + line }).saved;
+    expect(problem).toMatch(/^line \d: (?!.*hunter)/);
+  }
 });
 
 test.each([
@@ -106,7 +144,7 @@ test("any text is either valid settings, or refused with its line in harmless wo
   fc.assert(
     fc.property(fc.array(line, { maxLength: 4 }), (lines) => {
       const { settings, saved } = boot({ settings: ["version 1", ...lines].join("\n") });
-      if (saved.problem) expect(saved.problem).toMatch(/^line \d+: [ -~]+$/);
+      if (saved.problem) expect(saved.problem).toMatch(/^line \d+: \P{Cc}+$/u);
       expect(settingsFromText(settingsToText(settings), BOARD)).toEqual(settings);
     }),
   );

@@ -49,7 +49,12 @@ export async function bootAdapter(overrides) {
     listen: async (port, onConnection) => ((rig.accept[port] = onConnection), { close() {} }),
     connect: () => (rig.dialled = new CopyingSocket()),
   };
-  const restarts = { last: { kind: "power-on", detail: "" }, readCount: () => 0, writeCount() {} };
+  const restarts = {
+    last: { kind: "power-on", detail: "" },
+    readCount: () => 0,
+    writeCount() {},
+    catchRejections() {},
+  };
   const ports = { line: openUart(LINE), console: openUart(CONSOLE, 512) };
   const store = { read: () => undefined };
   const board = simBoard({ clock, runs, ...ports, network, store, restarts, memory: () => ({}) });

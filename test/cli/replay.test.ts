@@ -95,3 +95,28 @@ test("a missing file and an empty one are named, and exit 2", async () => {
     stderr: expect.stringContaining("no scenario"),
   });
 });
+
+const TWO = [1, 2].map((n) => ({ name: `{"${n}"}`, steps: [{ rx: "]", expect: { tx: "]" } }] }));
+
+test.each([
+  ["indented", TWO.map((one) => JSON.stringify(one, undefined, 2)).join("\n")],
+  ["in an array", JSON.stringify(TWO, undefined, "\t")],
+  [
+    "with comments",
+    `# it's {\n${JSON.stringify(TWO, undefined, 1).replace('"steps"', '// "why"\n"steps"')}`,
+  ],
+])("scenarios may be %s", async (_, text) => {
+  expect(await xstty(["replay", "-"], text)).toMatchObject({
+    status: 0,
+    stdout: "2 passed, 0 failed\n",
+  });
+});
+
+test("a cut-off array is refused, and so is too much on standard input", async () => {
+  expect((await xstty(["replay", "-"], `\n${JSON.stringify(TWO).slice(0, -1)}`)).stderr).toContain(
+    "line 2: not JSON",
+  );
+  expect((await xstty(["replay", "-"], " ".repeat(65 << 20))).stderr).toContain(
+    "larger than 64 MiB",
+  );
+});

@@ -92,7 +92,9 @@ describe.each(["node", "xs"])("on a terminal, with engine %s", (engine) => {
 
   testOnPty("a crash is told, and makes the exit status 2", async () => {
     const { type, screen, ended } = await start(
-      ...programFlag('void Promise.reject(new Error("nobody caught this"));'),
+      ...programFlag(
+        'c.process.table.clock.after(0, () => { throw new Error("nobody caught this"); });',
+      ),
     );
     type("mine\r");
     await screen.until("nobody caught this");

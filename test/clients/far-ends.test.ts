@@ -2,10 +2,11 @@ import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { closeSync, constants, existsSync, mkdirSync, openSync } from "node:fs";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync, writeSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { hostStty } from "../../host-sim/devices/host-terminal.js";
 import { ALL_BYTES, comPort, escaped } from "../support/adapter.js";
 import { scratchFolder, transcript, xstty } from "../support/cli.js";
 import { testNeeding } from "../support/installed.js";
@@ -98,3 +99,33 @@ test("more than any buffer holds goes round the plug, and the port then closes",
   expect(heard.text === `${ALL_BYTES.repeat(300)}end`).toBe(true);
   await once(socket.end(), "close");
 });
+
+testNeeding("serialport and node-pty", `${loads("serialport")} && ${PTY}`)(
+  "--line DEVICE reads while a write is blocked, loses nothing to changes of format, and clears HUPCL",
+  async () => {
+    const { open } = await import("@lydell/node-pty");
+    const pty = open({ encoding: null });
+    pty.slave.destroy();
+    // Nothing is read from this end, so the device soon takes no more.
+    pty.master.pause();
+    onTestFinished(() => void pty.master.destroy());
+    const held = openSync(pty.ptsName, constants.O_RDWR | constants.O_NOCTTY);
+    onTestFinished(() => closeSync(held));
+    const sim = await startServer("rfc2217", "--line", pty.ptsName, "--stty", "921600 crtscts");
+    const socket = await openSocket(sim.port);
+    const heard = listenTo(socket);
+    for (let round = 0; round < 12; round++) {
+      socket.write(comPort(4, 1 + (round % 2)), "latin1");
+      writeSync(pty.fd, `<${round}>`);
+      await heard.until(`<${round}>`);
+    }
+    socket.write(`${"x".repeat(100_000)}${comPort(0)}`, "latin1");
+    await heard.until("xstty");
+    writeSync(pty.fd, "still reading");
+    await heard.until("still reading");
+    expect([hostStty(held, "-a"), sim.stderr.text]).toEqual([
+      expect.stringMatching(/921600[^]* -hupcl cstopb/),
+      expect.not.stringContaining("Warning"),
+    ]);
+  },
+);

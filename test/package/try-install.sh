@@ -24,7 +24,9 @@ try() {
   npx vitest run
   # The package's own declarations are checked; vitest's are not ours to answer for.
   echo 'export * as firmware from "xstty"; export * as sim from "xstty/sim";' >all.ts
-  npx tsc --noEmit --strict --module nodenext all.ts password.ts
+  cp node_modules/xstty/examples/tty-library/main.ts board.ts
+  npx tsc --noEmit --strict --module nodenext all.ts password.ts board.ts
+  grep -o '](\(docs\|examples\)/[^)#]*' node_modules/xstty/README.md | cut -c3- | (cd node_modules/xstty && xargs ls -d >/dev/null)
 }
 
 cd "$checkout"

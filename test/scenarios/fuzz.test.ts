@@ -41,7 +41,7 @@ test.each([
       scenarios = parseScenarios(text, "f");
     } catch (error) {
       expect(error).toBeInstanceOf(UserError);
-      expect(error.message).toMatch(/^f: line \d: [ -~]{1,400}$/);
+      expect(error.message).toMatch(/^f: line \d: [^\p{Cc}\p{Cs}]{1,400}$/u);
       return;
     }
     for (const scenario of scenarios) {

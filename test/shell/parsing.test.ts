@@ -27,7 +27,7 @@ test.each([
   ["echo ran >file", 'there are no pipes or files: quote ">" to use it as text'],
   [`echo${" a".repeat(200)}`, "a line can have at most 160 words"],
   ["constructor", "constructor: command not found; try help"],
-  ["\x1b[A", "^[[A: command not found; try help"],
+  ["\x1b[2J", "^[[2J: command not found; try help"],
 ])("a bad line (%#) runs nothing and says why", async (line, message) => {
   const { run } = await shellTerminal();
   expect(await run(line)).toBe(`sh: ${message}\n${PROMPT}`);

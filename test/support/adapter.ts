@@ -91,6 +91,7 @@ export class MemoryRestarts {
   requests = 0;
   readCount = () => this.count;
   writeCount = (count) => void (this.count = count);
+  catchRejections = (handler) => void (this.onRejection = handler);
   restart = () => void this.requests++;
 }
 

@@ -35,6 +35,7 @@ export async function xsttyOnPty(...args) {
     screen,
     pid: Number(pid),
     type: (keys) => pty.write(keys),
+    resize: (columns, rows) => pty.resize(columns, rows),
     /** Types, and returns all that is shown up to the next prompt. */
     async enter(keys) {
       pty.write(keys);

@@ -59,7 +59,7 @@ describe("stty, fuzzed", () => {
         seen.add(error?.code);
         if (error) {
           expect(error).toBeInstanceOf(SystemError);
-          expect(error.message).toMatch(/^[ -~]+$/);
+          expect(error.message).toMatch(/^[^\p{Cc}\p{Cs}]+$/u);
           expect(state(t)).toEqual(before);
           return;
         }

@@ -1,6 +1,12 @@
 import { execSync } from "node:child_process";
+import { copyFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build } from "esbuild";
 import { chromium } from "playwright-core";
 import { afterAll, expect, onTestFinished } from "vitest";
+import { packagePath } from "../../host-sim/paths.js";
+import { scratchFolder } from "../support/cli.js";
 import { testNeeding } from "../support/installed.js";
 import { startBench } from "./start-bench.js";
 
@@ -10,12 +16,16 @@ const PATIENCE = { timeout: 60_000 };
 let browser;
 afterAll(() => browser?.close());
 
-async function openBench(...args) {
-  const sim = await startBench(...args);
+async function launch() {
   browser ??= await chromium.launch({
     executablePath: execSync("command -v chromium", { encoding: "utf8" }).trim(),
   });
-  const page = await browser.newPage({ viewport: { width: 1280, height: 800 } });
+  return browser;
+}
+
+async function openBench(...args) {
+  const sim = await startBench(...args);
+  const page = await (await launch()).newPage({ viewport: { width: 1280, height: 800 } });
   const requests = [];
   const errors = [];
   page.on("request", (request) => requests.push(request.url()));
@@ -222,4 +232,48 @@ test("says when the simulator has gone", async () => {
   const { child, text } = await openBench();
   child.kill();
   await text("#status").toBe("Disconnected");
+});
+
+test("a preset takes the place of the last, and leaves the user's own changes", async () => {
+  const { page, text, click, flag } = await openBench();
+  await page.selectOption("#preset", "tty33");
+  await text("#status").toBe("110 7E2");
+  await click("tostop");
+  await page.selectOption("#preset", "vt100");
+  await text("#status").toBe("9600 8N1");
+  await flag("istrip").toBe("false");
+  await flag("tostop").toBe("true");
+});
+
+test("at phone width the terminal fits, the window follows it, and Backspace takes a whole character", async () => {
+  const { page, type, press, screen, poll, flag } = await openBench();
+  await page.setViewportSize({ width: 375, height: 700 });
+  await poll(() =>
+    page.$eval(".xterm-screen", (one) => one.getBoundingClientRect().right),
+  ).toBeLessThan(375);
+  expect(await page.$eval("html", (root) => root.scrollWidth)).toBe(375);
+  await flag("iutf8").toBe("true");
+  await type("stty sizeé");
+  await press("Backspace");
+  await press("Enter");
+  await screen().toMatch(/\n24 3\d\n/);
+});
+
+test("the xterm.js example edits lines in the browser", async () => {
+  const folder = scratchFolder();
+  const example = (name) => packagePath("examples/xterm-js", name);
+  const alias = { xstty: packagePath("firmware/index.ts") };
+  await build({ entryPoints: [example("main.ts")], bundle: true, outdir: folder, alias });
+  copyFileSync(example("index.html"), join(folder, "index.html"));
+  const page = await (await launch()).newPage();
+  onTestFinished(() => page.close());
+  await page.goto(pathToFileURL(join(folder, "index.html")).href);
+  const shown = () => expect.poll(() => page.locator(".xterm-rows").textContent(), PATIENCE);
+  await shown().toContain("ends.");
+  for (const key of ["a", "x", "Backspace", "b", "Enter"]) await page.keyboard.press(key);
+  await shown().toContain("abAB");
+  await page.keyboard.press("Control+c");
+  await shown().toContain("SIGINT");
+  await page.keyboard.press("Control+d");
+  await shown().toContain("Goodbye.");
 });

@@ -9,7 +9,7 @@ import type { Command } from "../../shell/command.js";
 import type { LineLender } from "../hosts.js";
 import type { Settings } from "../settings.js";
 
-interface Host extends LineLender {
+export interface Host extends LineLender {
   readonly active: Pick<Settings, "timeout">;
 }
 

@@ -3,7 +3,7 @@ import { visible } from "../../base/ascii.js";
 import { lookUp } from "../../base/frozen.js";
 import { UsageError, type Command } from "../../shell/command.js";
 
-interface Host {
+export interface Host {
   readonly linePort: ModemLines;
 }
 

@@ -2,7 +2,7 @@ import type { Command } from "../../shell/command.js";
 import type { SavedSettings } from "../saved-settings.js";
 import type { Settings } from "../settings.js";
 
-interface Host {
+export interface Host {
   readonly saved: Pick<SavedSettings, "save">;
   readonly settings: Settings;
 }

@@ -8,7 +8,7 @@ import type { Command } from "../../shell/command.js";
 import type { LineLender } from "../hosts.js";
 import type { Pins } from "../../../hal/pins.js";
 
-interface Host extends LineLender {
+export interface Host extends LineLender {
   readonly pins: Pins;
 }
 

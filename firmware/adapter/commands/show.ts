@@ -1,5 +1,5 @@
 import { visible } from "../../base/ascii.js";
-import type { Command } from "../../shell/command.js";
+import { shownOn, type Command } from "../../shell/command.js";
 import { describePins, parsePins } from "../pin-words.js";
 import {
   DEFINITIONS,
@@ -11,7 +11,7 @@ import {
   type Settings,
 } from "../settings.js";
 
-interface Host {
+export interface Host {
   readonly settings: Settings;
   readonly active: Settings;
   readonly board: Pick<PinRules, "defaultPins">;
@@ -27,12 +27,12 @@ export const show = Object.freeze<Command<Host>>({
   name: "show",
   usage: "[-v] [NAME...]",
   summary: "list the settings; -v says what each is for",
-  async run({ args, host, print }) {
+  async run({ args, host, tty, print }) {
     const named = args.filter((arg) => arg !== "-v").map(settingNamed);
     for (const name of named.length > 0 ? named : SETTING_NAMES) {
       const waits = host.settings[name] !== host.active[name] && !name.startsWith("wifi");
       await print(
-        `${name.padEnd(14)} ${shownValue(name, host)}${waits ? "  (after save and restart)" : ""}\n`,
+        `${name.padEnd(14)} ${shownOn(tty, shownValue(name, host))}${waits ? "  (after save and restart)" : ""}\n`,
       );
       if (args.includes("-v")) await print(`${"".padEnd(14)} ${DEFINITIONS[name].summary}\n`);
     }

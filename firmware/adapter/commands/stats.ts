@@ -9,7 +9,7 @@ import type { Server } from "../../server/server.js";
 import type { Boot } from "../boot.js";
 import { VERSION } from "../version.js";
 
-interface Host {
+export interface Host {
   readonly line: Pick<Tty, "stats">;
   readonly console: Pick<Tty, "stats">;
   readonly linePort: Pick<SerialPort, "ownEchoes">;

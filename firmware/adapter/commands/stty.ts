@@ -2,7 +2,7 @@ import { visible } from "../../base/ascii.js";
 import { UsageError, type Command } from "../../shell/command.js";
 import { runStty, type SttyTarget } from "../../shell/commands/stty.js";
 
-interface Host {
+export interface Host {
   readonly line: Omit<SttyTarget, "stty">;
   changeLine(words: readonly string[]): void;
 }

@@ -6,7 +6,7 @@ import type { Command, CommandContext } from "../../shell/command.js";
 import type { Settings } from "../settings.js";
 import { dial, type DialHost } from "./dial.js";
 
-interface Host extends DialHost {
+export interface Host extends DialHost {
   readonly active: Pick<Settings, "term" | "timeout">;
 }
 

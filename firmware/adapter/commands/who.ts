@@ -3,7 +3,7 @@ import type { Server } from "../../server/server.js";
 import { UsageError, type Command } from "../../shell/command.js";
 import type { Clock } from "../../../hal/clock.js";
 
-interface Host {
+export interface Host {
   readonly server: Pick<Server, "clients" | "kick"> | undefined;
   readonly board: { readonly clock: Clock };
 }

@@ -1,13 +1,13 @@
 import type { AccessPoint } from "../../../hal/wifi.js";
 import { visible } from "../../base/ascii.js";
 import { ECHO, ECHONL, TCSANOW } from "../../termios/flags.js";
-import { UsageError, type Command, type CommandContext } from "../../shell/command.js";
+import { shownOn, UsageError, type Command, type CommandContext } from "../../shell/command.js";
 import { decodeText } from "../../base/text.js";
 import type { SettingsHost } from "../hosts.js";
 import type { WifiLink } from "../wifi-link.js";
 import { changeSettings, type PinRules, type Settings } from "../settings.js";
 
-interface Host extends SettingsHost {
+export interface Host extends SettingsHost {
   readonly wifi: Readonly<WifiLink>;
   readonly active: Pick<Settings, "hostname">;
   readonly board: PinRules;
@@ -30,13 +30,13 @@ function describe({ ssid, dBm, channel, security }: AccessPoint): string {
   return `${String(dBm).padStart(4)}  ${String(channel).padStart(7)}  ${kind.padEnd(15)}  ${name}\n`;
 }
 
-async function scan({ host, print }: CommandContext<Host>): Promise<void> {
+async function scan({ host, tty, print }: CommandContext<Host>): Promise<void> {
   const found = await host.wifi.scan();
   await print(
     found.length === 0 ? "No network is in range.\n" : " dBm  channel  security         network\n",
   );
   for (const point of found.slice().sort((one, other) => other.dBm - one.dBm))
-    await print(describe(point));
+    await print(shownOn(tty, describe(point)));
 }
 
 export const wifi = Object.freeze<Command<Host>>({
@@ -44,7 +44,7 @@ export const wifi = Object.freeze<Command<Host>>({
   usage: "[scan | join NETWORK | off]",
   summary: "show the Wi-Fi link, list or join networks, or turn Wi-Fi off",
   async run(context) {
-    const { args, host, print } = context;
+    const { args, host, tty, print } = context;
     if (args.length === 1 && args[0] === "scan") return scan(context);
     const joins = args.length === 2 && args[0] === "join" && args[1] !== "";
     if (joins || (args.length === 1 && args[0] === "off")) {
@@ -59,6 +59,6 @@ export const wifi = Object.freeze<Command<Host>>({
     const { ssid, address, announceProblem } = host.wifi;
     const name = announceProblem ?? `${host.active.hostname}.local`;
     const state = address === undefined ? "joining" : `${address}, ${name}`;
-    await print(ssid === "" ? "Wi-Fi is off.\n" : `${visible(ssid)}: ${state}\n`);
+    await print(ssid === "" ? "Wi-Fi is off.\n" : shownOn(tty, `${visible(ssid)}: ${state}\n`));
   },
 });

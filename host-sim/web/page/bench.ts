@@ -1,3 +1,4 @@
+import { FitAddon } from "@xterm/addon-fit";
 import { Terminal } from "@xterm/xterm";
 import { fromLatin1, toLatin1 } from "../../hal/latin1.js";
 import type { View } from "../../machine/view.js";
@@ -7,6 +8,7 @@ import { byId } from "./dom.js";
 import { showFlags, showJobs, showQueues } from "./panels.js";
 
 const PASTE_PIECE = 16_384;
+const FEWEST_COLUMNS = 20;
 
 const socket = new WebSocket(`ws://${location.host}/`);
 const terminal = new Terminal({
@@ -69,7 +71,7 @@ socket.onmessage = ({ data }: MessageEvent<string>) => {
   if (message.type === "choices") {
     offer("dialect", message.dialects, (name) => ({ type: "dialect", name }));
     offer("speed", message.speeds, (words) => ({ type: "stty", words }));
-    offer("preset", message.presets, (words) => ({ type: "stty", words }));
+    offer("preset", message.presets, (name) => ({ type: "preset", name }));
   }
 };
 socket.onclose = ({ reason }) => {
@@ -82,10 +84,18 @@ select("preset").onblur = () => {
 };
 buildBreakout(send);
 terminal.open(byId("terminal"));
+const fitter = new FitAddon();
+terminal.loadAddon(fitter);
+function fitWidth(): void {
+  terminal.resize(Math.max(fitter.proposeDimensions()?.cols ?? 0, FEWEST_COLUMNS), terminal.rows);
+  send({ type: "window", rows: terminal.rows, columns: terminal.cols });
+}
+socket.onopen = fitWidth;
+window.addEventListener("resize", fitWidth);
 terminal.onData((text) => {
   const bytes = new TextEncoder().encode(text);
   for (let at = 0; at < bytes.length; at += PASTE_PIECE) {
-    send({ type: "send", port: "line", bytes: toLatin1(bytes.subarray(at, at + PASTE_PIECE)) });
+    send({ type: "keys", bytes: toLatin1(bytes.subarray(at, at + PASTE_PIECE)) });
   }
 });
 

@@ -1,0 +1,98 @@
+import { portableByteRuns, type ByteRuns } from "../../hal/byte-runs.js";
+import type { Clock } from "../../hal/clock.js";
+import { asBytes, type Bytes } from "../base/bytes.js";
+import { invalid, SystemError } from "../base/errors.js";
+import { encodeText } from "../base/text.js";
+import { BLOCKED, WaitQueue, type Outcome } from "../jobs/call.js";
+import { performWithin, type WaitLimits } from "../jobs/limits.js";
+import { Tty, type TtyOptions } from "../tty/tty.js";
+import { PtyPort } from "./pty-port.js";
+
+/** Node.js and browsers need no `clock`. On a board, spread in `platform` from xstty/esp32. */
+export type PtyOptions = Omit<TtyOptions, "port" | "clock" | "frameGap"> & {
+  readonly clock?: Clock;
+};
+
+interface WebGlobals {
+  setTimeout?: (callback: () => void, ms: number) => unknown;
+  clearTimeout: (timer: unknown) => void;
+  performance: { now(): number };
+}
+
+const LONGEST_TIMEOUT_MS = 0x7fff_ffff;
+
+function hostClock(): Clock {
+  const host = globalThis as unknown as WebGlobals;
+  if (!host.setTimeout)
+    throw invalid(
+      "there is no setTimeout here, so openpty needs a clock: spread in platform from xstty/esp32",
+    );
+  return {
+    now: () => host.performance.now(),
+    after(ms, callback) {
+      const timer = host.setTimeout?.(callback, Math.min(Math.ceil(ms), LONGEST_TIMEOUT_MS));
+      return { cancel: () => host.clearTimeout(timer) };
+    },
+  };
+}
+
+/** Where the keyboard and the screen go. */
+export class PtyMaster {
+  /** @internal */
+  readonly port: PtyPort;
+  private readonly parts: { readonly waiters: WaitQueue; readonly clock: Clock };
+  private isClosed = false;
+
+  /** @internal */
+  constructor(clock: Clock, runs: ByteRuns) {
+    const waiters = new WaitQueue("pty");
+    this.parts = { waiters, clock };
+    this.port = new PtyPort(clock, runs, () => waiters.wake());
+  }
+
+  /** What the terminal has sent. Resolves to zero once either side has closed. */
+  async read(buffer: Bytes, limits?: WaitLimits): Promise<number> {
+    const target = asBytes(buffer, "read");
+    const attempt = (): Outcome<number> =>
+      this.hasEnded || target.length === 0 ? 0 : this.port.takeOutput(target) || BLOCKED;
+    return performWithin(limits, this.parts, undefined, { attempt });
+  }
+
+  /** Types. It waits for room rather than lose a byte, and writes keep their order. Text is sent as UTF-8. */
+  async write(data: Bytes | string, limits?: WaitLimits): Promise<number> {
+    const source = typeof data === "string" ? encodeText(data) : asBytes(data, "write");
+    let written = 0;
+    const attempt = (): Outcome<number> => {
+      if (this.hasEnded) throw new SystemError("EIO", "the pseudo-terminal is closed");
+      written += this.port.putInput(source, written);
+      return written === source.length ? written : BLOCKED;
+    };
+    // Room may have come since the earlier writes last looked.
+    this.parts.waiters.wake();
+    return performWithin(limits, this.parts, undefined, { attempt, abandon: () => ({ written }) });
+  }
+
+  sendBreak(): void {
+    this.port.putBreak();
+  }
+
+  /** Hangs up. */
+  close(): void {
+    this.isClosed = true;
+    this.port.hangUp();
+  }
+
+  private get hasEnded(): boolean {
+    return this.isClosed || this.port.isClosed;
+  }
+}
+
+/** The whole discipline over any stream of bytes. Programs open `tty`, and the stream goes to `master`. */
+export function openpty(options: PtyOptions = {}): { tty: Tty; master: PtyMaster } {
+  const { clock = hostClock(), runs = portableByteRuns } = options;
+  const master = new PtyMaster(clock, runs);
+  return {
+    tty: new Tty({ overflowGraceMs: Infinity, ...options, port: master.port, clock, runs }),
+    master,
+  };
+}
