@@ -16,6 +16,7 @@ const ROOMS = {
   net: ["base", "jobs"],
   telnet: ["base", "termios", "jobs", "tty", "net"],
   server: ["base", "termios", "jobs", "tty", "net", "telnet"],
+  ssh: ["base", "termios", "jobs", "net"],
   benchmark: ["base", "tty", "shell"],
   adapter: [
     "base",
@@ -27,6 +28,7 @@ const ROOMS = {
     "net",
     "telnet",
     "server",
+    "ssh",
     "benchmark",
   ],
 };
@@ -44,7 +46,14 @@ function forbidImports(files, regex, message) {
 const importDirection = [
   ...Object.entries(ROOMS).map(([room, allowed]) => {
     const others = Object.keys(ROOMS).filter((other) => other !== room && !allowed.includes(other));
-    const folders = [...others, "hal/esp32", "hal/sockets", "hal/xs", "host-sim"].join("|");
+    const folders = [
+      ...others,
+      "hal/esp32",
+      "hal/sockets",
+      "hal/libsodium",
+      "hal/xs",
+      "host-sim",
+    ].join("|");
     const message = `${room} may import only ${[...allowed, "hal's interfaces"].join(", ")}, and uses a terminal as users do.`;
     return forbidImports(
       [`firmware/${room}/**`],

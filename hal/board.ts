@@ -4,6 +4,7 @@ import type { Network } from "./network.js";
 import type { Pins } from "./pins.js";
 import type { Restarts } from "./restarts.js";
 import type { SerialPort } from "./serial-port.js";
+import type { Sodium } from "./sodium.js";
 import type { Store } from "./store.js";
 import type { Wifi } from "./wifi.js";
 
@@ -27,6 +28,8 @@ export interface Board {
   /** With `dropsEcho`, what arrives while `de` is up is dropped. */
   openLine(pins: Pins, dropsEcho: boolean): SerialPort;
   openConsole(): ConsolePort;
+  /** Its random bytes are fit for keys from then on. Throws if this build has no libsodium. */
+  openSodium(): Sodium;
   /** Milliseconds of the processor's own time, which unlike the clock's are never simulated. */
   stopwatch(): number;
   /** Amounts in bytes, by what they are. */

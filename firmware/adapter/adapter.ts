@@ -1,13 +1,13 @@
 import type { Board, ConsolePort } from "../../hal/board.js";
 import { OUTPUT_LINES, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
-import type { Closable } from "../../hal/network.js";
+import type { Closable, Socket } from "../../hal/network.js";
 import type { Pins } from "../../hal/pins.js";
 import type { SerialPort } from "../../hal/serial-port.js";
 import { Losses } from "../net/losses.js";
 import { ProcessTable } from "../jobs/process-table.js";
 import type { Process } from "../jobs/process.js";
 import { Server, SHORT_PATIENCE_MS, type SecondClient } from "../server/server.js";
-import type { Protocol } from "../server/client.js";
+import { SshServer } from "../ssh/server.js";
 import type { Command } from "../shell/command.js";
 import { STANDARD_COMMANDS } from "../shell/commands/index.js";
 import { Getty } from "../shell/getty.js";
@@ -32,6 +32,8 @@ import { Tty } from "../tty/tty.js";
 import { Boot, FAILED_BOOTS_FOR_SAFE_MODE } from "./boot.js";
 import { ADAPTER_COMMANDS } from "./commands/index.js";
 import type { LineLender, SettingsHost } from "./hosts.js";
+import { KeyRing } from "./key-ring.js";
+import { SshRoutes } from "./ssh-routes.js";
 import { parsePins } from "./pin-words.js";
 import { SavedSettings } from "./saved-settings.js";
 import {
@@ -39,6 +41,8 @@ import {
   changeSettings,
   DEFAULT_SETTINGS,
   lineModes,
+  servedPorts,
+  type PortSetting,
   type Settings,
 } from "./settings.js";
 import { parseStaticAddress } from "./static-address.js";
@@ -51,6 +55,8 @@ export interface AdapterOptions {
   readonly loadCommands?: () => readonly Command[];
   /** Used in place of what is saved. */
   readonly overrides?: Partial<Settings>;
+  /** Public keys that may log in by SSH, besides those that are stored. */
+  readonly extraKeys?: readonly string[];
   /** The terminal on the line is known to speak UTF-8. The `stty` setting still has the last word. */
   readonly hasUtf8Terminal?: boolean;
 }
@@ -64,6 +70,7 @@ const CONSOLE_QUEUE = 512;
  */
 const SERVED_LINE = Object.freeze({ overflowGraceMs: Infinity, outputQueue: 6400 });
 const LENDING_POLL_MS = 100;
+const SERVICE_NAMES = Object.freeze({ rfc2217: "telnet", tcp: "xstty", ssh: "ssh" });
 const LINE_LEVELS: Readonly<Record<string, number>> = Object.freeze({
   both: OUTPUT_LINES,
   dtr: TIOCM_DTR,
@@ -85,12 +92,16 @@ export class Adapter implements SettingsHost, LineLender {
   readonly consolePort: ConsolePort;
   readonly pins: Pins;
   readonly linePort: SerialPort;
-  readonly dialLosses = new Losses();
+  /** Those of calls out, and of admin sessions. */
+  readonly sessionLosses = new Losses();
   readonly line: Tty;
   readonly console: Tty;
   readonly processes: ProcessTable;
   readonly wifi: WifiLink;
   readonly server: Server | undefined;
+  readonly keys: KeyRing;
+  /** From when its port is opened. */
+  ssh: SshServer | undefined;
   /** What went wrong at boot, shown at every login. */
   readonly notices: string[] = [];
   /** Settles once the network ports are open, or have failed to open. */
@@ -104,7 +115,7 @@ export class Adapter implements SettingsHost, LineLender {
 
   constructor(
     readonly board: Board,
-    { loadCommands, overrides, hasUtf8Terminal }: AdapterOptions = {},
+    { loadCommands, overrides, extraKeys, hasUtf8Terminal }: AdapterOptions = {},
   ) {
     const { clock, runs } = board;
     this.boot = new Boot(board.restarts, clock);
@@ -132,6 +143,7 @@ export class Adapter implements SettingsHost, LineLender {
     this.modes = lineModes(
       startsInUtf8 ? { ...settings, stty: `iutf8 ${settings.stty}` } : settings,
     );
+    this.keys = new KeyRing(board, extraKeys);
     this.processes = new ProcessTable(clock);
 
     const strays = new StrayRejections(clock);
@@ -157,7 +169,6 @@ export class Adapter implements SettingsHost, LineLender {
       clock,
       runs,
       stty: CONSOLE_STTY,
-      maxInput: CONSOLE_QUEUE,
       outputQueue: CONSOLE_QUEUE,
     });
     const consoleModes = {
@@ -178,11 +189,9 @@ export class Adapter implements SettingsHost, LineLender {
     this.server = serves ? this.makeServer() : undefined;
     this.startRole();
 
-    const protocols = (["rfc2217", "tcp"] as const).filter(
-      (name) => serves && settings[name] !== "off",
-    );
-    const services = protocols.map((name) => ({
-      name: name === "tcp" ? "xstty" : "telnet",
+    const ports = servedPorts(settings);
+    const services = ports.map((name) => ({
+      name: SERVICE_NAMES[name],
       port: Number(settings[name]),
     }));
     this.wifi = new WifiLink(board.wifi, clock, {
@@ -191,7 +200,7 @@ export class Adapter implements SettingsHost, LineLender {
       services,
     });
     this.wifi.use(settings["wifi-ssid"], settings["wifi-password"]);
-    this.ready = Promise.all(protocols.map((protocol) => this.listen(protocol)));
+    this.ready = Promise.all(ports.map((name) => this.listen(name)));
   }
 
   changeSettings(changes: Partial<Settings>): void {
@@ -247,6 +256,7 @@ export class Adapter implements SettingsHost, LineLender {
     this.state = "stopped";
     this.boot.stop();
     this.server?.stop();
+    this.ssh?.stop();
     this.lineGetty?.stop();
     this.consoleGetty.stop();
     for (const process of this.processes.processes.slice()) process.kill("SIGKILL");
@@ -279,12 +289,36 @@ export class Adapter implements SettingsHost, LineLender {
     });
   }
 
-  private async listen(protocol: Protocol): Promise<void> {
+  private async makeSshServer(): Promise<SshServer> {
+    const { keys, processes, shell } = this;
+    const { clock, runs } = this.board;
+    const routes = new SshRoutes(this.server, {
+      clock,
+      runs,
+      losses: this.sessionLosses,
+      processes,
+      shell,
+    });
+    return new SshServer({
+      clock,
+      runs,
+      // These are encrypted bytes. A session's own are counted by whatever it leads to.
+      losses: new Losses(),
+      hostKey: await keys.ownKey(),
+      sodium: keys.sodium,
+      allow: splitWords(this.active.allow),
+      allows: (login) => keys.allows(login),
+      onSession: (user, session) => routes.start(user, session),
+    });
+  }
+
+  private async listen(protocol: PortSetting): Promise<void> {
     const port = Number(this.active[protocol]);
+    const accept = (socket: Socket): void =>
+      protocol === "ssh" ? this.ssh?.accept(socket) : this.server?.accept(socket, protocol);
     try {
-      const listener = await this.board.network.listen(port, (socket) =>
-        this.server?.accept(socket, protocol),
-      );
+      if (protocol === "ssh") this.ssh = await this.makeSshServer();
+      const listener = await this.board.network.listen(port, accept);
       if (this.state === "stopped") listener.close();
       else this.listeners.push(listener);
     } catch (error) {

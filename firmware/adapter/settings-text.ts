@@ -12,7 +12,7 @@ import {
 import type { PinRules, SettingName, Settings } from "./settings.js";
 
 const VERSION = 2;
-const LAST_LINE = "# end of settings\n";
+export const LAST_LINE = "# end of settings\n";
 /** The most that the ESP32's storage takes in one string. */
 const MAX_LENGTH = 4000;
 
@@ -33,11 +33,6 @@ export function settingsToText(settings: Settings): string {
     },
   );
   return checkLength(`version ${VERSION}\n${lines.join("")}${LAST_LINE}`);
-}
-
-/** Whether a text that `settingsToText` made was written to its end. */
-export function isComplete(text: string): boolean {
-  return text.endsWith(`\n${LAST_LINE}`);
 }
 
 function unquote(value: string): string {

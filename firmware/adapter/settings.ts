@@ -82,7 +82,7 @@ export const DEFINITIONS = deepFreeze({
   // Checked with the dialect, in `changeSettings`.
   stty: { usual: "", summary: "stty words for the line" },
   term: pattern(
-    "the terminal type that telnet reports",
+    "the terminal type that telnet and ssh report",
     "vt100",
     "^[a-z][\\w.+-]{0,39}$",
     "a name such as vt100",
@@ -106,6 +106,7 @@ export const DEFINITIONS = deepFreeze({
   },
   rfc2217: port("the Telnet port with RFC 2217, or off"),
   tcp: port("the raw TCP port, or off"),
+  ssh: port("the SSH port, or off"),
   allow: {
     usual: "private",
     summary: "who may connect: any, private, or ADDRESS[/BITS]...",
@@ -157,6 +158,16 @@ export type Settings = Readonly<Record<SettingName, string>>;
 
 export const SETTING_NAMES = Object.freeze(Object.keys(DEFINITIONS) as SettingName[]);
 export const SECRET: SettingName = "wifi-password";
+
+export const PORT_SETTINGS = Object.freeze(["rfc2217", "tcp", "ssh"] as const);
+export type PortSetting = (typeof PORT_SETTINGS)[number];
+
+/** The ports that are open under these settings. Only SSH has anything to serve in role terminal. */
+export function servedPorts(settings: Settings): PortSetting[] {
+  return PORT_SETTINGS.filter(
+    (name) => settings[name] !== "off" && (name === "ssh" || settings.role === "server"),
+  );
+}
 
 export const DEFAULT_SETTINGS = Object.freeze(
   Object.fromEntries(SETTING_NAMES.map((name) => [name, DEFINITIONS[name].usual])),
@@ -226,9 +237,11 @@ export function changeSettings(
   blame("rs485-echo" in changes ? "rs485-echo" : "pins", () =>
     expect(!lacksPin, "a de pin, as in pins de=25, with rs485-echo drop"),
   );
-  const clash = settings.tcp !== "off" && Number(settings.tcp) === Number(settings.rfc2217);
-  blame("tcp" in changes ? "tcp" : "rfc2217", () =>
-    expect(!clash, "different ports for tcp and rfc2217"),
-  );
+  for (const name of PORT_SETTINGS.filter((one) => one in changes)) {
+    const rival = PORT_SETTINGS.find(
+      (other) => other !== name && Number(settings[other]) === Number(settings[name]),
+    );
+    blame(name, () => expect(!rival, `different ports for ${name} and ${rival}`));
+  }
   return settings;
 }

@@ -56,6 +56,9 @@ function codePointAt(bytes: Uint8Array, at: number): number {
 }
 
 export function decodeText(bytes: Uint8Array): string {
+  const engine = String as { fromArrayBuffer?(buffer: ArrayBufferLike): string };
+  if (engine.fromArrayBuffer && bytes.every((byte) => byte > 0 && byte < 0x80))
+    return engine.fromArrayBuffer(bytes.slice().buffer);
   let text = "";
   for (let at = 0; at < bytes.length;) {
     const code = codePointAt(bytes, at);

@@ -8,6 +8,8 @@ export class ConnectionClosed extends Error {}
 
 /** More than a socket holds, so that counting what is left in one always ends. */
 const MOST_UNREAD = 1 << 17;
+/** A peer that never pauses must not keep the rest of the firmware from running. */
+const MOST_READS_IN_A_ROW = 16;
 
 /**
  * - open: both directions work, until the peer finishes sending.
@@ -38,6 +40,8 @@ export class Connection implements SocketListener {
   /** Why it is no longer open. */
   reason = "";
   private readonly waiters = new WaitQueue("net");
+  private readsInARow = 0;
+  private nextTurn: Timer | undefined;
   private established = false;
   private hasFailed = false;
   private peeked: number | undefined;
@@ -82,6 +86,10 @@ export class Connection implements SocketListener {
     return this.until(() => this.room >= bytes);
   }
 
+  whenLost(): Promise<void> {
+    return this.until(() => this.life === "lost");
+  }
+
   checkNotLost(): void {
     if (this.life === "lost") throw new ConnectionClosed(this.reason);
   }
@@ -90,7 +98,9 @@ export class Connection implements SocketListener {
   read(target: Uint8Array): Promise<number> {
     return waitFor(this.waiters, this.caller, () => {
       this.checkUsable();
+      if (this.readsInARow === MOST_READS_IN_A_ROW) return this.giveWay();
       const count = this.readNow(target);
+      this.readsInARow = count > 0 ? this.readsInARow + 1 : 0;
       // A socket that has failed says when it has no more. A peer that was given up on never would.
       this.isStarved = count === 0 && (this.life === "open" || this.hasFailed);
       return this.isStarved ? BLOCKED : Math.max(count, 0);
@@ -166,6 +176,15 @@ export class Connection implements SocketListener {
     this.deadline?.cancel();
     this.socket.close();
     this.enter("gone", reason);
+  }
+
+  private giveWay(): typeof BLOCKED {
+    this.nextTurn ??= this.parts.clock.after(0, () => {
+      this.nextTurn = undefined;
+      this.readsInARow = 0;
+      this.waiters.wake();
+    });
+    return BLOCKED;
   }
 
   private enter(life: Life, reason: string): void {

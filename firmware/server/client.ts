@@ -2,6 +2,7 @@ import type { Socket } from "../../hal/network.js";
 import { messageOf } from "../base/errors.js";
 import { encodeText } from "../base/text.js";
 import { Connection, type ConnectionParts } from "../net/connection.js";
+import { sendBreak } from "../tty/drain.js";
 import type { TtyFile } from "../tty/file.js";
 import { ClientFrames } from "./client-frames.js";
 import { ROOM_FOR_ANSWERS, TelnetService } from "./telnet-service.js";
@@ -14,7 +15,13 @@ const WATCHER_CHUNK = 64;
 const ROOM_FOR_DATA = 2 * CHUNK + 64;
 const OUTBOX = ROOM_FOR_DATA + ROOM_FOR_ANSWERS;
 
-export type Protocol = "tcp" | "rfc2217";
+export type Protocol = "tcp" | "rfc2217" | "ssh";
+
+/** What an SSH session has that a socket has not. */
+export interface SessionHooks {
+  onBreak(handler: (ms: number) => Promise<void>): void;
+  onRefusal(): void;
+}
 
 /**
  * - waiting: for its turn. What it sends stays in its socket, and it is sent nothing.
@@ -49,6 +56,7 @@ export class Client {
     socket: Socket,
     readonly protocol: Protocol,
     private readonly parts: ClientParts,
+    private readonly hooks?: SessionHooks,
   ) {
     this.connection = new Connection(socket, parts);
     this.address = socket.remoteAddress;
@@ -65,6 +73,9 @@ export class Client {
       const setup = { ...parts, isReadOnly: state === "watching" };
       this.telnet = new TelnetService(connection, file, setup, this.deliver.bind(this));
     }
+    this.hooks?.onBreak((ms) =>
+      state === "serving" ? sendBreak(file, parts.clock, ms) : Promise.resolve(),
+    );
     if (connection.life === "open") for (const piece of replay) this.send(piece, piece.length);
     void this.receive(file);
   }
@@ -88,6 +99,7 @@ export class Client {
 
   refuse(reason: string): void {
     const message = encodeText(`xstty: ${reason}\r\n`);
+    this.hooks?.onRefusal();
     this.connection.reserve(message.length);
     for (const byte of message) this.connection.put(byte);
     this.connection.flush();

@@ -3,7 +3,7 @@ import type { Socket } from "../../hal/network.js";
 import { isAllowed } from "../net/allow-list.js";
 import { Losses } from "../net/losses.js";
 import type { Termios } from "../termios/termios.js";
-import { Client, type ClientParts, type Protocol } from "./client.js";
+import { Client, type ClientParts, type Protocol, type SessionHooks } from "./client.js";
 import { ServedLine, type Audience, type LineSetup, type ServedTty } from "./served-line.js";
 import { SETTLE_MS, Turn, type LineProgress, type TurnLimits } from "./turn.js";
 
@@ -109,9 +109,9 @@ export class Server implements Audience {
     this.nextReview?.cancel();
   }
 
-  accept(socket: Socket, protocol: Protocol): void {
+  accept(socket: Socket, protocol: Protocol, hooks?: SessionHooks): void {
     this.lastId++;
-    const client = new Client(this.lastId, socket, protocol, this.clientParts);
+    const client = new Client(this.lastId, socket, protocol, this.clientParts, hooks);
     if (!isAllowed(this.setup.allow, client.address))
       return this.refuse(client, "your address is not allowed");
     if (this.isLent) return this.refuse(client, "the line is in use at the console");
@@ -199,7 +199,7 @@ export class Server implements Audience {
     // One that has sent something has a job, and keeps its place while another job goes out.
     if (
       !file?.isConnected ||
-      (client.connection.peek() === "spoken" && client.protocol === "tcp" && !turn.isStaying)
+      (client.connection.peek() === "spoken" && client.protocol !== "rfc2217" && !turn.isStaying)
     )
       return;
     if (this.watchers.length === MAX_WATCHERS) {

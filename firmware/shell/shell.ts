@@ -1,4 +1,4 @@
-import type { Process } from "../jobs/process.js";
+import type { Process, Status } from "../jobs/process.js";
 import { SIGNALS, type Signal } from "../jobs/signals.js";
 import { visible } from "../base/ascii.js";
 import { dialectNamed } from "../termios/dialects.js";
@@ -23,6 +23,15 @@ function hasCursorKey(word: string): boolean {
   return /\x1b[[O][\d;]*[A-DFH~]/.test(word);
 }
 
+const SYNTAX_ERROR = 2;
+const NOT_FOUND = 127;
+const SIGNALLED = 128;
+
+export function exitCodeOf(status: Status): number {
+  if (status.kind === "exited") return status.code;
+  return status.kind === "threw" ? 1 : SIGNALLED + SIGNALS[status.signal].number;
+}
+
 export interface ShellOptions<Host> {
   readonly commands: readonly Command<Host>[];
   readonly host: Host;
@@ -43,6 +52,8 @@ export type ShellEnding = "exit" | "looped-back";
 export class Shell<Host = unknown> implements ShellControls {
   readonly jobs = new JobList();
   private wantsToExit = false;
+  /** That of the last command, as sh has it. */
+  private exitCode = 0;
 
   constructor(
     private readonly process: Process,
@@ -51,9 +62,8 @@ export class Shell<Host = unknown> implements ShellControls {
   ) {}
 
   async run(): Promise<ShellEnding> {
-    const { process, options } = this;
-    for (const signal of IGNORED) process.signal(signal, "ignore");
-    process.signal("SIGINT", () => undefined);
+    const { options } = this;
+    this.outliveKeys();
     try {
       await this.say(["", options.banner, ...options.notices(), ""].join("\n"));
       while (!this.wantsToExit) {
@@ -63,6 +73,17 @@ export class Shell<Host = unknown> implements ShellControls {
         await this.runLine(line);
       }
       return "exit";
+    } finally {
+      this.jobs.hangUp();
+    }
+  }
+
+  /** Runs one line, with no banner and no prompt. Resolves to its exit code. */
+  async runOnce(line: string): Promise<number> {
+    this.outliveKeys();
+    try {
+      await this.runLine(line);
+      return this.exitCode;
     } finally {
       this.jobs.hangUp();
     }
@@ -89,6 +110,7 @@ export class Shell<Host = unknown> implements ShellControls {
     await handedOver;
 
     const status = await this.waitFor(job);
+    this.exitCode = exitCodeOf(status);
     await tty.tcsetpgrp(process.pgid);
     if (status.kind === "stopped") {
       // A job that changed nothing must not undo a later stty, least of all a change of speed.
@@ -111,6 +133,11 @@ export class Shell<Host = unknown> implements ShellControls {
       status.kind === "stopped" || (status.kind === "killed" && status.signal === "SIGINT");
     await this.say(isObvious ? "\n" : `${visible(cause, MAX_MESSAGE)}\n`);
     return false;
+  }
+
+  private outliveKeys(): void {
+    for (const signal of IGNORED) this.process.signal(signal, "ignore");
+    this.process.signal("SIGINT", () => undefined);
   }
 
   /** A job that was cut short may have left output held in a way that no key can end. */
@@ -170,6 +197,7 @@ export class Shell<Host = unknown> implements ShellControls {
         if (this.wantsToExit || !(await this.runParsed(parsed))) return;
       }
     } catch (error) {
+      this.exitCode = SYNTAX_ERROR;
       await this.complain(error);
     }
   }
@@ -187,9 +215,11 @@ export class Shell<Host = unknown> implements ShellControls {
     const [name, ...args] = words;
     const builtin = BUILTINS.find((command) => command.name === name);
     if (builtin) {
-      return (await execute(builtin, args, { tty, process, host: this })) !== CUT_SHORT;
+      this.exitCode = await execute(builtin, args, { tty, process, host: this });
+      return this.exitCode !== CUT_SHORT;
     }
     const command = this.options.commands.find((candidate) => candidate.name === name);
+    this.exitCode = command ? 0 : NOT_FOUND;
     if (!command) {
       await this.complain(
         hasCursorKey(name) ? NO_CURSOR_KEYS : `${visible(name)}: command not found; try help`,

@@ -37,9 +37,9 @@ export function drainWhileMoving(file: TtyFile, clock: Clock): Promise<boolean> 
 }
 
 /** Unlike tcsendbreak, this reaches a device that holds output back: the one that most needs it. */
-export async function sendBreak(file: TtyFile, clock: Clock): Promise<void> {
+export async function sendBreak(file: TtyFile, clock: Clock, ms = BREAK_MS): Promise<void> {
   await drainWhileMoving(file, clock);
   await file.ioctl("TIOCSBRK");
-  await sleep(clock, BREAK_MS);
+  await sleep(clock, ms);
   await file.ioctl("TIOCCBRK");
 }

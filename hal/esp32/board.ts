@@ -1,4 +1,5 @@
 import type { Board } from "../board.js";
+import { nativeSodium } from "../libsodium/native-sodium.js";
 import { BsdNetwork } from "../sockets/bsd-network.js";
 import { nativeByteRuns } from "../xs/byte-runs.js";
 import { checkPins, CHIPS, pinsFrom } from "./chips.js";
@@ -32,6 +33,11 @@ export function esp32Board(receiveBuffer?: number): Board {
     openLine: (pins, dropsEcho) =>
       new Esp32Uart({ uart: 1, pins, dropsEcho, receiveBuffer }, clock),
     openConsole: () => openConsole(pinsFrom(chip.consoleGpios), clock),
+    openSodium() {
+      // libsodium draws on the hardware generator, which is truly random only while the radio is on.
+      wifi.start();
+      return nativeSodium();
+    },
     stopwatch: () => clock.now(),
     memory: () => ({ xsHeap: xsHeap(), systemFree: free(), systemLeastFree: leastFree() }),
     restarts: esp32Restarts(),

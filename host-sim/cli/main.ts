@@ -91,6 +91,8 @@ program
   )
   .option("--rfc2217 <port>", "serve the line by Telnet with RFC 2217", port)
   .option("--tcp <port>", "serve the line on a raw TCP port", port)
+  .option("--ssh <port>", "serve the shell, and in role server the line, by SSH", port)
+  .option("--authorized-keys <file>", "the public keys that may log in by SSH")
   .option("--listen <address>", "the address that those ports are on", address, "127.0.0.1")
   .option("--set <name=value>", "any other setting; may be repeated", setting)
   .option("--state <dir>", "keep saved settings in this folder")

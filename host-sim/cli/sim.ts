@@ -1,7 +1,8 @@
 import { openSync, writeFileSync } from "node:fs";
 import { describeRestart } from "../../firmware/adapter/boot.js";
-import type { Settings } from "../../firmware/adapter/settings.js";
+import { PORT_SETTINGS, servedPorts, type Settings } from "../../firmware/adapter/settings.js";
 import { messageOf } from "../../firmware/base/errors.js";
+import { readAuthorizedKeys } from "../devices/authorized-keys.js";
 import { feed } from "../devices/feed.js";
 import {
   followHostWindow,
@@ -26,13 +27,14 @@ import { UserError } from "../user-error.js";
 import { serveBench } from "../web/server.js";
 
 export interface SimOptions extends Partial<
-  Pick<Settings, "role" | "dialect" | "stty" | "rfc2217" | "tcp">
+  Pick<Settings, "role" | "dialect" | "stty" | "rfc2217" | "tcp" | "ssh">
 > {
   readonly engine: "node" | "xs";
   readonly set?: readonly (readonly [string, string])[];
   readonly line?: string;
   readonly cut?: readonly PlugWire[];
   readonly listen: string;
+  readonly authorizedKeys?: string;
   readonly state?: string;
   readonly program?: readonly string[];
   readonly escape: number;
@@ -51,13 +53,14 @@ async function overridesFrom({
   stty,
   rfc2217,
   tcp,
+  ssh,
   listen,
 }: SimOptions): Promise<Partial<Settings>> {
-  const given = Object.entries({ role, dialect, stty, rfc2217, tcp }).filter(
+  const given = Object.entries({ role, dialect, stty, rfc2217, tcp, ssh }).filter(
     ([, value]) => value !== undefined,
   );
   const overrides = Object.fromEntries([...set, ...given]) as Record<string, string>;
-  for (const name of ["rfc2217", "tcp"]) {
+  for (const name of PORT_SETTINGS) {
     if (overrides[name] === "0") overrides[name] = String(await freePort(listen));
   }
   return overrides;
@@ -99,7 +102,10 @@ function attachUser(
   quit: () => void,
 ): void {
   const { stdin } = process;
-  const servesOthers = settings.role === "server" || (options.line ?? "loopback") !== "loopback";
+  const servesOthers =
+    settings.role === "server" ||
+    settings.ssh !== "off" ||
+    (options.line ?? "loopback") !== "loopback";
   if (stdin.isTTY) {
     // A plug or a real device drives the modem lines itself.
     const drivesLines = options.line?.startsWith("pty:") ?? true;
@@ -118,13 +124,11 @@ function announcePorts(
   { settings, portProblems }: FromMachine & { type: "ready" },
   address: string,
 ): void {
-  if (settings.role === "server" && settings.rfc2217 === "off" && settings.tcp === "off")
-    say("no port is open: add --rfc2217 PORT or --tcp PORT");
-  for (const name of ["rfc2217", "tcp"] as const) {
-    const isOpen =
-      settings.role === "server" && settings[name] !== "off" && portProblems.length === 0;
-    if (isOpen) say(`${name} is listening on ${address}:${settings[name]}`);
-  }
+  const ports = servedPorts(settings);
+  if (settings.role === "server" && ports.length === 0)
+    say("no port is open: add --rfc2217 PORT, --tcp PORT or --ssh PORT");
+  if (portProblems.length > 0) return;
+  for (const name of ports) say(`${name} is listening on ${address}:${settings[name]}`);
 }
 
 /** Returns the machine's time at its end. */
@@ -145,6 +149,8 @@ export async function sim(options: SimOptions): Promise<void> {
   const userPort = line === undefined ? "line" : "console";
   const stored = options.state === undefined ? {} : readStateFolder(options.state);
   const overrides = await overridesFrom(options);
+  const authorizedKeys =
+    options.authorizedKeys === undefined ? [] : readAuthorizedKeys(options.authorizedKeys);
   let crashes = 0;
   const machine = await Supervisor.launch(
     () => launchEngine(options.engine, options.program ?? []),
@@ -211,6 +217,7 @@ export async function sim(options: SimOptions): Promise<void> {
       listenAddress: options.listen === "localhost" ? "127.0.0.1" : options.listen,
       loopback,
       userPort,
+      authorizedKeys,
       hasUtf8Terminal: web !== undefined || (userPort === "line" && isUtf8Locale()),
       sendsWires,
       sendsSteps,

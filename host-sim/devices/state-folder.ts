@@ -7,7 +7,7 @@ import { decodeTextFile } from "../text-file.js";
 import { UserError } from "../user-error.js";
 
 const MAX_FILE_BYTES = 1 << 20;
-/** The settings hold the Wi-Fi password. */
+/** They hold the Wi-Fi password and the host key. */
 const OWNER_ONLY = 0o600;
 
 /** The board's store is a folder with KEY.txt for each key. */
@@ -15,7 +15,7 @@ export function readStateFolder(folder: string): Record<string, string> {
   try {
     mkdirSync(folder, { recursive: true });
     const entries = readdirSync(folder)
-      .filter((name) => /^settings[\w-]*\.txt$/.test(name))
+      .filter((name) => /^(settings|ssh-)[\w-]*\.txt$/.test(name))
       .map((name): [string, string] => {
         const path = join(folder, name);
         if (statSync(path).size > MAX_FILE_BYTES)

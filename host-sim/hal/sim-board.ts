@@ -11,7 +11,10 @@ function checkPins(pins: Pins): void {
   if (name) throw new Error(`${name}: there is no GPIO above ${HIGHEST_GPIO}`);
 }
 
-type Parts = Pick<Board, "clock" | "runs" | "store" | "network" | "memory" | "restarts">;
+type Parts = Pick<
+  Board,
+  "clock" | "runs" | "store" | "network" | "memory" | "restarts" | "openSodium"
+>;
 
 /** A board made of simulated parts. Its pins are only numbers: every modem line is always wired. */
 export function simBoard(

@@ -1,4 +1,5 @@
 import { existsSync } from "node:fs";
+import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { Worker } from "node:worker_threads";
 import { messageOf } from "../../firmware/base/errors.js";
@@ -38,12 +39,13 @@ function crashOnNode(error: unknown): Crash {
 
 /** On a thread of its own, so that a command in an endless loop cannot take the escape key with it. */
 async function launchOnNode(programs: readonly string[]): Promise<Engine> {
-  const source = `${entrySource("host-sim/machine/node-entry.ts", programs)} start(programs, node);`;
+  const source = `${entrySource("host-sim/machine/node-entry.ts", programs)} node.sodium.ready.then(() => setImmediate(start, programs, node));`;
   const code = await bundle(source, { format: "iife", platform: "neutral" });
   // Outside the bundle, where Node.js's modules are as far out of reach as they are on the board.
   const prelude = `const node = {
     parent: require("node:worker_threads").parentPort,
     net: require("node:net"),
+    sodium: require(${JSON.stringify(createRequire(packagePath("package.json")).resolve("libsodium-wrappers-sumo"))}),
   };`;
   const worker = new Worker(`"use strict"; ${prelude}\n${code}`, {
     eval: true,

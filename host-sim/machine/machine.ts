@@ -29,7 +29,7 @@ import { Typist } from "./typist.js";
 import { watchLine, type View } from "./view.js";
 
 /** What differs between the engines. */
-export interface EngineParts extends Pick<Board, "runs" | "memory"> {
+export interface EngineParts extends Pick<Board, "runs" | "memory" | "openSodium"> {
   catchRejections(handler: (reason: unknown) => void): void;
   network(clock: Clock, listenAddress: string): Network;
 }
@@ -182,6 +182,7 @@ class Machine {
     const adapter = new Adapter(this.board, {
       loadCommands: () => this.programs.map(loadProgram),
       overrides: this.overrides,
+      extraKeys: this.options.authorizedKeys,
       hasUtf8Terminal: this.options.hasUtf8Terminal,
     });
     const bootNotices = adapter.notices.length;

@@ -25,6 +25,8 @@ export interface MachineOptions {
   /** The port that the user's own terminal is on. */
   readonly userPort: PortName;
   readonly hasUtf8Terminal?: boolean;
+  /** In OpenSSH's one-line form. They have both rights, and are not saved. */
+  readonly authorizedKeys?: readonly string[];
   readonly sendsWires: boolean;
   readonly sendsSteps: boolean;
 }

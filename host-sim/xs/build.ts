@@ -42,6 +42,19 @@ const THIS_COMPUTER: Target = {
   linkFlags: ["-lm", "-lpthread"],
 };
 
+/** With libsodium if it is installed. Only SSH needs it. */
+async function thisComputer(): Promise<Target> {
+  const { compiler, sources, linkFlags } = THIS_COMPUTER;
+  const probe = ["-include", "sodium.h", "-xc", "-E", "/dev/null", "-o", "/dev/null"];
+  const hasSodium = await promisify(execFile)(compiler, probe).then(
+    () => true,
+    () => false,
+  );
+  if (!hasSodium) return THIS_COMPUTER;
+  const glue = packagePath("hal/libsodium/sodium-native.c");
+  return { ...THIS_COMPUTER, sources: [...sources, glue], linkFlags: [...linkFlags, "-lsodium"] };
+}
+
 export interface HostVariant {
   readonly target?: Target;
   /** More C files to link in, and flags for all but the engine's own. */
@@ -144,7 +157,7 @@ function nativesTable(sources: readonly string[]): string {
 
 /** Builds the XS host if it is not in the cache, and returns the path of its executable. */
 export async function buildXsHost(variant: HostVariant = {}): Promise<string> {
-  const { target = THIS_COMPUTER, sources = [], flags = [] } = variant;
+  const { target = await thisComputer(), sources = [], flags = [] } = variant;
   const engine = await buildEngine(target);
   const ours = [
     packagePath("host-sim/xs/host.c"),

@@ -32,7 +32,7 @@ describe("nc", () => {
     expect(await onConsole("\x03")).toBe("^C\r\nxstty$ ");
     await onConsole("", 5000);
     expect(server.closed).toBe(true);
-    expect(await onConsole("stats\r")).toMatch(/calls out\s+abandoned +6\s/);
+    expect(await onConsole("stats\r")).toMatch(/admin sessions\s+abandoned +6\s/);
   });
 
   test("what was typed before ^C still goes out", async () => {

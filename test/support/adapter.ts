@@ -1,11 +1,16 @@
 // The whole adapter on the virtual clock. In a string here, each character is one byte.
+import library from "libsodium-wrappers-sumo";
 import { FarEnd, SimUart, VirtualClock } from "xstty/sim";
 import { Adapter } from "../../firmware/adapter/adapter.js";
 import { portableByteRuns } from "../../hal/byte-runs.js";
 import { toLatin1 } from "../../host-sim/hal/latin1.js";
 import { LoopbackPlug } from "../../host-sim/hal/loopback-plug.js";
+import { nodeSodium } from "../../host-sim/hal/node-sodium.js";
 import { simBoard } from "../../host-sim/hal/sim-board.js";
 import { MemoryNetwork } from "./memory-network.js";
+
+await library.ready;
+export const sodium = nodeSodium(library);
 
 export const bytes = (...values) => toLatin1(values);
 export const ALL_BYTES = bytes(...Array(256).keys());
@@ -98,7 +103,7 @@ export class MemoryRestarts {
 /** `plug` lists the cut wires of a loopback plug. The wires take no time unless they are `timed`. */
 export async function bootAdapter(settings = {}, options = {}) {
   const { timed = false, farEnd = {}, plug, store = new MemoryStore(), networkFailure } = options;
-  const { restarts = new MemoryRestarts(), commands = [] } = options;
+  const { restarts = new MemoryRestarts(), commands = [], extraKeys } = options;
   const clock = new VirtualClock();
   const port = new SimUart({ clock, instant: !timed });
   const usbPort = new SimUart({ clock, instant: true });
@@ -114,12 +119,13 @@ export async function bootAdapter(settings = {}, options = {}) {
     network,
     memory: () => ({ heap: 1234 }),
     restarts,
+    openSodium: () => sodium,
     line: port,
     console: usbPort,
   });
   const adapter = new Adapter(
     { ...board, wifi: rig.wifi },
-    { overrides: settings, loadCommands: () => commands },
+    { overrides: settings, loadCommands: () => commands, extraKeys },
   );
   await clock.advance(timed ? 200 : 0);
 

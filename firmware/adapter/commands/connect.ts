@@ -1,7 +1,7 @@
 import type { Clock } from "../../../hal/clock.js";
 import { drainWhileMoving, sendBreak, whileMoving } from "../../tty/drain.js";
 import { chunksOf } from "../../base/chunks.js";
-import { CR, NL } from "../../base/ascii.js";
+import { TildeEscapes } from "./tilde-escapes.js";
 import { TCOFLUSH, TCSADRAIN, TCSANOW } from "../../termios/flags.js";
 import { cfmakeraw } from "../../termios/termios.js";
 import type { TtyFile } from "../../tty/file.js";
@@ -13,10 +13,6 @@ export interface Host extends LineLender {
   readonly active: Pick<Settings, "timeout">;
 }
 
-const TILDE = 0x7e;
-const LEAVE = 0x2e;
-const SEND_BREAK = 0x23;
-
 async function copy(from: TtyFile, to: TtyFile): Promise<void> {
   for await (const bytes of chunksOf(from, 256)) await to.write(bytes);
 }
@@ -24,40 +20,26 @@ async function copy(from: TtyFile, to: TtyFile): Promise<void> {
 /** The escape cannot be read while this waits, so output that is stuck has to go. It is counted. */
 async function send(
   line: TtyFile,
-  bytes: number[],
+  bytes: Uint8Array,
   clock: Clock,
   timeoutMs: number,
 ): Promise<void> {
-  const write = (file: TtyFile): Promise<number> => file.write(Uint8Array.from(bytes));
+  const write = (file: TtyFile): Promise<number> => file.write(bytes);
   if (!(await whileMoving(line, clock, timeoutMs, write))) await line.tcflush(TCOFLUSH);
 }
 
-/** As in cu, a tilde at the start of a line is an escape. */
 async function copyTyping(
   keyboard: TtyFile,
   line: TtyFile,
   clock: Clock,
   timeoutMs: number,
 ): Promise<void> {
-  let state: "start" | "middle" | "tilde" = "start";
-  for await (const typed of chunksOf(keyboard, 64)) {
-    const out: number[] = [];
-    const flush = (): Promise<void> => send(line, out.splice(0), clock, timeoutMs);
-    for (const byte of typed) {
-      if (state === "tilde" && (byte === LEAVE || byte === SEND_BREAK)) {
-        await flush();
-        if (byte === LEAVE) return;
-        await sendBreak(line, clock);
-        state = "start";
-      } else if (state === "start" && byte === TILDE) {
-        state = "tilde";
-      } else {
-        if (state === "tilde" && byte !== TILDE) out.push(TILDE);
-        out.push(byte);
-        state = byte === CR || byte === NL ? "start" : "middle";
-      }
+  const escapes = new TildeEscapes("#");
+  for await (const keys of chunksOf(keyboard, 64)) {
+    for (const typed of escapes.split(keys)) {
+      if (typed === "leave") return;
+      await (typed === "break" ? sendBreak(line, clock) : send(line, typed, clock, timeoutMs));
     }
-    await flush();
   }
 }
 

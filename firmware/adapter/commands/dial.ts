@@ -6,7 +6,7 @@ import type { Losses } from "../../net/losses.js";
 
 export interface DialHost {
   readonly board: Pick<Board, "network" | "runs" | "clock">;
-  readonly dialLosses: Losses;
+  readonly sessionLosses: Losses;
 }
 
 /** Connects to the HOST and PORT in the arguments. The connection closes when the job ends. */
@@ -24,7 +24,7 @@ export async function dial(
   const { network, runs, clock } = host.board;
   const connection = new Connection(
     network.connect(name, Number(port)),
-    { clock, runs, losses: host.dialLosses },
+    { clock, runs, losses: host.sessionLosses },
     process,
   );
   connection.reserve(outboxSize);

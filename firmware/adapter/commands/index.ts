@@ -1,6 +1,7 @@
 import { deepFreeze } from "../../base/frozen.js";
 import { bench } from "../../benchmark/command.js";
 import { connect } from "./connect.js";
+import { keys } from "./keys.js";
 import { lines } from "./lines.js";
 import { nc } from "./nc.js";
 import { reset } from "./reset.js";
@@ -9,6 +10,7 @@ import { save } from "./save.js";
 import { selftest } from "./selftest.js";
 import { set } from "./set.js";
 import { show } from "./show.js";
+import { ssh } from "./ssh.js";
 import { stats } from "./stats.js";
 import { stty } from "./stty.js";
 import { telnet } from "./telnet.js";
@@ -18,6 +20,7 @@ import { wifi } from "./wifi.js";
 export const ADAPTER_COMMANDS = deepFreeze([
   bench,
   connect,
+  keys,
   kick,
   lines,
   nc,
@@ -27,6 +30,7 @@ export const ADAPTER_COMMANDS = deepFreeze([
   selftest,
   set,
   show,
+  ssh,
   stats,
   stty,
   telnet,

@@ -1,4 +1,4 @@
-import { visible } from "../../base/ascii.js";
+import { asciiOnly, visible } from "../../base/ascii.js";
 import type { TtyStats } from "../../tty/stats.js";
 import type { Tty } from "../../tty/tty.js";
 import type { Command } from "../../shell/command.js";
@@ -6,6 +6,7 @@ import type { Board, ConsolePort } from "../../../hal/board.js";
 import type { SerialPort } from "../../../hal/serial-port.js";
 import type { Losses } from "../../net/losses.js";
 import type { Server } from "../../server/server.js";
+import type { SshServer } from "../../ssh/server.js";
 import type { Boot } from "../boot.js";
 import { VERSION } from "../version.js";
 
@@ -15,7 +16,8 @@ export interface Host {
   readonly linePort: Pick<SerialPort, "ownEchoes">;
   readonly consolePort: Pick<ConsolePort, "unheard">;
   readonly server: Pick<Server, "client" | "counters" | "lastEnding"> | undefined;
-  readonly dialLosses: Readonly<Losses>;
+  readonly ssh: Pick<SshServer, "sessions" | "refused" | "lastRefusal"> | undefined;
+  readonly sessionLosses: Readonly<Losses>;
   readonly boot: Pick<Boot, "uptime" | "reason">;
   readonly board: Pick<Board, "network" | "memory">;
 }
@@ -53,8 +55,17 @@ export const stats = Object.freeze<Command<Host>>({
       );
       if (server.lastEnding) await print(`the last session ended: ${visible(server.lastEnding)}\n`);
     }
-    const { abandoned, unread } = host.dialLosses;
-    if (abandoned + unread > 0) await print(`\ncalls out\n${rows({ abandoned, unread })}`);
+    if (host.ssh) {
+      const { sessions, refused, lastRefusal } = host.ssh;
+      const names = sessions
+        .map(({ login, address }) => visible(`${login.user} from ${address}`))
+        .join(", ");
+      await print(`\nssh: ${names || "no session"}\n${rows({ refused })}`);
+      if (lastRefusal) await print(`the last refusal: ${asciiOnly(visible(lastRefusal, 200))}\n`);
+    }
+    const { abandoned, unread } = host.sessionLosses;
+    if (abandoned + unread > 0)
+      await print(`\ncalls out and admin sessions\n${rows({ abandoned, unread })}`);
     await print(`\nmemory, in bytes\n${rows(host.board.memory())}`);
   },
 });

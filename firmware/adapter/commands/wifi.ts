@@ -1,6 +1,6 @@
 import type { AccessPoint } from "../../../hal/wifi.js";
 import { visible } from "../../base/ascii.js";
-import { ECHO, ECHONL, TCSANOW } from "../../termios/flags.js";
+import { askSecret } from "./ask.js";
 import { shownOn, UsageError, type Command, type CommandContext } from "../../shell/command.js";
 import { decodeText } from "../../base/text.js";
 import type { SettingsHost } from "../hosts.js";
@@ -13,13 +13,8 @@ export interface Host extends SettingsHost {
   readonly board: PinRules;
 }
 
-async function askPassword({ tty, print }: CommandContext): Promise<string> {
-  const modes = tty.tcgetattr();
-  await tty.tcsetattr(TCSANOW, { ...modes, c_lflag: modes.c_lflag & ~(ECHO | ECHONL) });
-  await print("Password (none for an open network): ");
-  const password = await tty.readLine();
-  await tty.tcsetattr(TCSANOW, modes);
-  await print("\n");
+async function askPassword(context: CommandContext): Promise<string> {
+  const password = await askSecret(context, "Password (none for an open network): ");
   if (password === undefined) throw new Error("no password was given");
   return password;
 }

@@ -1,0 +1,93 @@
+import { chunksOf } from "../base/chunks.js";
+import type { ProcessTable } from "../jobs/process-table.js";
+import { Connection, type ConnectionParts } from "../net/connection.js";
+import { openpty, type PtyMaster } from "../pty/openpty.js";
+import { exitCodeOf, Shell, type ShellOptions } from "../shell/shell.js";
+import type { ServerSession } from "../ssh/server-session.js";
+import { O_NOCTTY } from "../termios/flags.js";
+import type { Tty } from "../tty/tty.js";
+
+const CHUNK = 512;
+/** For a client that has asked for no terminal. Lines and ^D remain, since nothing else can end a read. */
+const AS_A_PIPE =
+  "-echo -opost -isig -ixon -iexten -icrnl -imaxbel iutf8 erase undef erase2 undef kill undef";
+/** How long the last output waits for a client that has stopped reading. */
+const DRAIN_MS = 60_000;
+
+export interface AdminParts<Host> extends ConnectionParts {
+  readonly processes: ProcessTable;
+  readonly shell: ShellOptions<Host>;
+}
+
+async function carryInput(
+  connection: Connection,
+  master: PtyMaster,
+  isPipe: boolean,
+): Promise<void> {
+  for await (const bytes of chunksOf(connection, CHUNK)) await master.write(bytes);
+  // Once for an unfinished line, and once for the end.
+  while (isPipe && connection.life === "open") await master.write("\x04\x04");
+}
+
+async function carryOutput(master: PtyMaster, connection: Connection): Promise<void> {
+  for await (const bytes of chunksOf(master, CHUNK)) {
+    connection.putRun(bytes, 0, bytes.length);
+    connection.flush();
+    await connection.whenRoom(CHUNK);
+  }
+}
+
+/** Resolves to the exit status, once the output has gone to the master. */
+async function runShell<Host>(
+  tty: Tty,
+  command: string | undefined,
+  parts: AdminParts<Host>,
+): Promise<number> {
+  const held = await tty.open(O_NOCTTY);
+  const leader = parts.processes.spawn("sh", async (process) => {
+    const file = held.dup(process);
+    await file.ioctl("TIOCSCTTY");
+    const shell = new Shell(process, file, parts.shell);
+    if (command !== undefined) return shell.runOnce(command);
+    await shell.run();
+    return 0;
+  });
+  held.watch({ onHangup: () => leader.kill("SIGHUP") });
+  const status = await leader.ended;
+  await held.close();
+  return exitCodeOf(status);
+}
+
+/** The shell, or one command, on a pseudo-terminal that is joined to an SSH session. */
+export async function serveAdmin<Host>(
+  session: ServerSession,
+  parts: AdminParts<Host>,
+): Promise<void> {
+  const { channel, modes, command } = session;
+  const { clock, runs } = parts;
+  const stty = modes?.join(" ") ?? AS_A_PIPE;
+  const { tty, master } = openpty({
+    clock,
+    runs,
+    stty,
+    outputQueue: CHUNK,
+    drainTimeoutMs: DRAIN_MS,
+  });
+  const connection = new Connection(channel, parts);
+  const hangUp = (): void => master.close();
+  connection.reserve(CHUNK);
+  session.followSize(() => tty.tcsetwinsize({ ...tty.tcgetwinsize(), ...session.size }));
+  channel.onBreak(() => Promise.resolve(master.sendBreak()));
+  connection.whenLost().then(hangUp, hangUp);
+  carryInput(connection, master, modes === undefined).catch(() => undefined);
+  const shown = carryOutput(master, connection).catch(hangUp);
+  try {
+    session.setStatus(await runShell(tty, command, parts));
+  } catch {
+    // The client has left already, or the table of processes is full.
+    session.setStatus(1);
+  }
+  tty.close();
+  await shown;
+  connection.finish("the shell has ended");
+}

@@ -1,0 +1,198 @@
+import { visible } from "../../base/ascii.js";
+import { chunksOf } from "../../base/chunks.js";
+import { encodeText } from "../../base/text.js";
+import { Connection } from "../../net/connection.js";
+import { shownOn, UsageError, type Command, type CommandContext } from "../../shell/command.js";
+import { logIn, type LoginUser } from "../../ssh/client-login.js";
+import { ClientSession, openSession } from "../../ssh/client-session.js";
+import { SshError } from "../../ssh/message.js";
+import { OUTBOX, Transport } from "../../ssh/transport.js";
+import { TCSANOW } from "../../termios/flags.js";
+import type { KeyRing } from "../key-ring.js";
+import type { Settings } from "../settings.js";
+import { askSecret } from "./ask.js";
+import { dial, type DialHost } from "./dial.js";
+import { hostCheck, hostLabel, SSH_PORT } from "./ssh-host-check.js";
+import { TildeEscapes } from "./tilde-escapes.js";
+
+export interface Host extends DialHost {
+  readonly keys: KeyRing;
+  readonly active: Pick<Settings, "term" | "timeout">;
+}
+
+const CHUNK = 256;
+/** A tilde that was held back can join the next keys. */
+const ROOM_FOR_TYPING = CHUNK + 1;
+const LONGEST_COMMAND = 1200;
+/** The other host edits, echoes and signals. Padding, case mapping and flow control stay as they are. */
+const REMOTE_MODES =
+  "-icanon -echo -echonl -isig -icrnl -inlcr -igncr -onlcr -parmrk ignbrk lnext undef discard undef min 1 time 0";
+
+function parse(args: readonly string[]): {
+  user: string;
+  name: string;
+  port: string;
+  command: string;
+} {
+  const words = args.slice();
+  function takePort(): string | undefined {
+    if (!words.at(0)?.startsWith("-p")) return undefined;
+    return words.shift()?.slice(2) || (words.shift() ?? "");
+  }
+  const before = takePort();
+  const [, user, name] = /^([^-].*)@([^@]+)$/.exec(words.shift() ?? "") ?? [];
+  if (!name) throw new UsageError();
+  const port = before ?? takePort() ?? SSH_PORT;
+  const command = words.join(" ");
+  if (encodeText(command).length > LONGEST_COMMAND)
+    throw new Error(`a command can have ${LONGEST_COMMAND} bytes`);
+  return { user, name, port, command };
+}
+
+function personAt(context: CommandContext, name: string): LoginUser {
+  const { tty, print } = context;
+  const safe = (text: string): string =>
+    shownOn(
+      tty,
+      text
+        .split(/\r?\n/)
+        .map((line) => visible(line, 400))
+        .join("\n"),
+    );
+  return {
+    name,
+    tell: (text) => print(`${safe(text.trimEnd())}\n`),
+    async ask(prompt, echoes) {
+      if (echoes) await print(safe(prompt));
+      const answer = await (echoes ? tty.readLine() : askSecret(context, safe(prompt)));
+      if (answer === undefined) throw new Error("no answer was given");
+      return answer;
+    },
+  };
+}
+
+/** The keys cannot be read meanwhile, so the wait must end. */
+async function send(
+  { host, process }: CommandContext<Host>,
+  stream: Connection,
+  bytes: Uint8Array,
+): Promise<void> {
+  stream.putRun(bytes, 0, bytes.length);
+  stream.flush();
+  if (stream.pending === 0) return;
+  const timer = process.table.clock.after(Number(host.active.timeout) * 1000, () =>
+    stream.close("the other side stopped reading"),
+  );
+  await stream.whenRoom(ROOM_FOR_TYPING).finally(() => timer.cancel());
+}
+
+/** Resolves at `~.` or a hangup. */
+async function carryKeys(
+  context: CommandContext<Host>,
+  session: ClientSession,
+  stream: Connection,
+): Promise<void> {
+  const escapes = new TildeEscapes("B");
+  for await (const keys of chunksOf(context.tty, CHUNK)) {
+    for (const typed of escapes.split(keys)) {
+      if (typed === "leave") return;
+      if (typed === "break") session.sendBreak();
+      else await send(context, stream, typed);
+    }
+  }
+}
+
+async function runShell(
+  context: CommandContext<Host>,
+  session: ClientSession,
+  stream: Connection,
+  output: Promise<unknown>,
+): Promise<void> {
+  const { host, tty, process, print } = context;
+  const original = tty.tcgetattr();
+  await tty.stty(REMOTE_MODES, TCSANOW);
+  session.startShell(host.active.term, tty.tcgetwinsize(), original);
+  process.signal("SIGWINCH", () => session.resize(tty.tcgetwinsize()));
+  tty.watch({
+    onFault: (fault) =>
+      void (fault === "break" && tty.tcgetpgrp() === process.pgid && session.sendBreak()),
+  });
+  try {
+    await Promise.race([output, carryKeys(context, session, stream)]);
+  } finally {
+    if (tty.isConnected) await tty.tcsetattr(TCSANOW, original);
+  }
+  await print("Connection closed.\n");
+}
+
+/** With no terminal there, lines are edited here, ^D ends the command's input, and ^C ends the job. */
+async function carryLines(
+  context: CommandContext<Host>,
+  session: ClientSession,
+  stream: Connection,
+): Promise<void> {
+  for await (const bytes of chunksOf(context.tty, CHUNK)) await send(context, stream, bytes);
+  session.sendEndOfFile();
+}
+
+async function converse(
+  context: CommandContext<Host>,
+  transport: Transport,
+  command: string,
+): Promise<number> {
+  const { host, tty, process, print } = context;
+  const { clock, runs } = host.board;
+  const session = new ClientSession(transport, await openSession(transport), runs);
+  const stream = new Connection(
+    session.channel,
+    { clock, runs, losses: host.sessionLosses },
+    process,
+  );
+  stream.reserve(ROOM_FOR_TYPING);
+  process.hold({ release: () => stream.close("the job ended") });
+  const closed = session.channel.run();
+  // What has arrived is shown before any failure is.
+  closed.catch(() => undefined);
+  async function showOutput(): Promise<void> {
+    for await (const bytes of chunksOf(stream, CHUNK)) await print(bytes);
+    await closed;
+  }
+
+  const output = showOutput();
+  output.catch(() => undefined);
+  if (command === "") {
+    await runShell(context, session, stream, output);
+  } else {
+    session.startCommand(command);
+    await Promise.race([output, carryLines(context, session, stream).then(() => output)]);
+  }
+  if (session.signal !== undefined)
+    await print(shownOn(tty, `It was ended by SIG${visible(session.signal)}.\n`));
+  return session.status;
+}
+
+export const ssh = Object.freeze<Command<Host>>({
+  name: "ssh",
+  usage: "[-p PORT] USER@HOST [COMMAND]",
+  summary: "log in to another host securely; at the start of a line, ~. leaves",
+  async run(context) {
+    const { user, name, port, command } = parse(context.args);
+    const { keys } = context.host;
+    const identity = await keys.ownKey();
+    context.process.restartsCalls = true;
+    const connection = await dial({ ...context, args: [name, port] }, OUTBOX);
+    const transport = new Transport(connection, keys.sodium, {
+      checkHostKey: hostCheck(context, keys, hostLabel(name, port)),
+    });
+    try {
+      await transport.start();
+      await logIn(transport, personAt(context, user), identity);
+      const status = await converse(context, transport, command);
+      transport.end("the user has left");
+      return status;
+    } catch (error) {
+      transport.end(error instanceof SshError ? error : "the user has left");
+      throw error;
+    }
+  },
+});

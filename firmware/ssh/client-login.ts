@@ -1,0 +1,93 @@
+// The client's side of RFC 4252, and keyboard-interactive from RFC 4256.
+import {
+  SERVICE_ACCEPT,
+  SERVICE_REQUEST,
+  NO_MORE_AUTH_METHODS,
+  USERAUTH_BANNER,
+  USERAUTH_FAILURE,
+  USERAUTH_INFO_REQUEST,
+  USERAUTH_INFO_RESPONSE,
+  USERAUTH_PASSWD_CHANGEREQ,
+  USERAUTH_REQUEST,
+  USERAUTH_SUCCESS,
+} from "./codes.js";
+import { AUTH_SERVICE, keyRequest, SESSION_SERVICE, signedData } from "./login.js";
+import { encode, message, SshError, type Field, type Message } from "./message.js";
+import type { Identity } from "./public-key.js";
+import type { Transport } from "./transport.js";
+
+const MOST_QUESTIONS = 16;
+/** In the order in which they are tried. */
+const PLAN =
+  "publickey keyboard-interactive keyboard-interactive keyboard-interactive password password password";
+
+/** The person at the terminal. Text from the server reaches these as it came. */
+export interface LoginUser {
+  readonly name: string;
+  tell(text: string): Promise<void>;
+  ask(prompt: string, echoes: boolean): Promise<string>;
+}
+
+class Attempts {
+  constructor(
+    private readonly transport: Transport,
+    private readonly user: LoginUser,
+    private readonly identity: Identity,
+  ) {}
+
+  /** Resolves to the server's verdict. */
+  async try(method: string): Promise<Message> {
+    const { transport, user, identity } = this;
+    const request = (...fields: Field[]): void =>
+      transport.send(message(USERAUTH_REQUEST, user.name, SESSION_SERVICE, method, ...fields));
+    const login = { user: user.name, key: identity.blob };
+    if (method === "publickey")
+      transport.send(
+        encode({ raw: keyRequest(login) }, identity.sign(signedData(transport, login))),
+      );
+    else if (method === "password") request(false, await user.ask("Password: ", false));
+    else if (method === "keyboard-interactive") request("", "");
+    else request();
+
+    for (;;) {
+      const answer = await transport.receive();
+      if (answer.type === USERAUTH_BANNER) await user.tell(answer.text());
+      else if (method === "keyboard-interactive" && answer.type === USERAUTH_INFO_REQUEST)
+        await this.answerQuestions(answer);
+      else if (method === "password" && answer.type === USERAUTH_PASSWD_CHANGEREQ)
+        throw new SshError("the password has expired");
+      else return answer;
+    }
+  }
+
+  private async answerQuestions(request: Message): Promise<void> {
+    const [title, instruction] = [request.text(), request.text(), request.text()];
+    for (const text of [title, instruction]) if (text !== "") await this.user.tell(text);
+    const count = request.uint32();
+    if (count > MOST_QUESTIONS) throw new SshError("the server asks too many questions");
+    const answers: string[] = [];
+    while (answers.length < count)
+      answers.push(await this.user.ask(request.text(), request.boolean()));
+    this.transport.send(message(USERAUTH_INFO_RESPONSE, count, ...answers));
+  }
+}
+
+export async function logIn(
+  transport: Transport,
+  user: LoginUser,
+  identity: Identity,
+): Promise<void> {
+  const attempts = new Attempts(transport, user, identity);
+  const plan = PLAN.split(" ");
+  transport.send(message(SERVICE_REQUEST, AUTH_SERVICE));
+  (await transport.receive()).expect(SERVICE_ACCEPT);
+  let verdict = await attempts.try("none");
+  while (verdict.type !== USERAUTH_SUCCESS) {
+    const offered = verdict.expect(USERAUTH_FAILURE).names();
+    const next = plan.findIndex((method) => offered.includes(method));
+    if (next < 0)
+      throw new SshError(`permission denied (${offered.join(", ")})`, NO_MORE_AUTH_METHODS);
+    verdict = await attempts.try(plan.splice(next, 1)[0]);
+  }
+  transport.noteLogin();
+}
