@@ -65,7 +65,7 @@ const importDirection = [
   forbidImports(
     ["hal/*/**"],
     "/(firmware|host-sim)/|^node:",
-    "A HAL knows nothing above or beside it.",
+    "A HAL knows nothing above it.",
   ),
   forbidImports(
     ["host-sim/**"],

@@ -20,8 +20,6 @@ export const LINE_BITS = Object.freeze({
   ri: TIOCM_RI,
 });
 
-export type LineName = keyof typeof LINE_BITS;
-
 export interface ModemLines {
   /** The asserted lines as TIOCM bits. An unwired CTS, DSR or DCD reads as asserted, RI as not. */
   getLines(): number;

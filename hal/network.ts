@@ -45,6 +45,8 @@ export interface Socket {
    * once the connection is known to be lost.
    */
   write(source: Uint8Array, start: number, end: number): number;
+  /** For a socket that can hold bytes back from `read`: throws all away, and returns how many. */
+  discard?(): number;
   /** What has been written is still sent, if it can be, and what is unread is thrown away. */
   close(): void;
 }

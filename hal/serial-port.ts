@@ -50,7 +50,7 @@ export const SILENCE = 5;
 export interface SerialListener {
   /**
    * Something has arrived since the last call, and this many bytes and faults are now waiting.
-   * A port should gather bytes as gathering.ts says, but tell of a break at once.
+   * A port should gather bytes as docs/guarantees.md says, but tell of a break at once.
    */
   onReadable(waiting: number): void;
   /** The transmit buffer has room again after a short write, or the last stop bit has left. */

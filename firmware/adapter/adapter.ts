@@ -229,7 +229,7 @@ export class Adapter implements SettingsHost, LineLender {
     }
     if (this.state !== "running") throw new Error("another command has the serial line");
     if (server && server.availability() !== "free")
-      throw new Error(`the line is in use by ${server.client ?? "a client"}`);
+      throw new Error(`the line is in use by ${server.clientAddress ?? "a client"}`);
 
     const termios = copyTermios(this.modes.termios);
     const { c_iflag } = termios;

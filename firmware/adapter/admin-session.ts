@@ -1,10 +1,11 @@
 import { chunksOf } from "../base/chunks.js";
 import type { ProcessTable } from "../jobs/process-table.js";
+import { sleep } from "../jobs/sleep.js";
 import { Connection, type ConnectionParts } from "../net/connection.js";
 import { openpty, type PtyMaster } from "../pty/openpty.js";
 import { exitCodeOf, Shell, type ShellOptions } from "../shell/shell.js";
 import type { ServerSession } from "../ssh/server-session.js";
-import { O_NOCTTY } from "../termios/flags.js";
+import { ICANON, O_NOCTTY } from "../termios/flags.js";
 import type { Tty } from "../tty/tty.js";
 
 const CHUNK = 512;
@@ -13,20 +14,30 @@ const AS_A_PIPE =
   "-echo -opost -isig -ixon -iexten -icrnl -imaxbel iutf8 erase undef erase2 undef kill undef";
 /** How long the last output waits for a client that has stopped reading. */
 const DRAIN_MS = 60_000;
+const END_POLL_MS = 100;
+/** A command that goes on reading after the end of its input is hung up once it is this quiet. */
+const LAST_WORD_MS = 2000;
 
 export interface AdminParts<Host> extends ConnectionParts {
   readonly processes: ProcessTable;
   readonly shell: ShellOptions<Host>;
 }
 
-async function carryInput(
-  connection: Connection,
-  master: PtyMaster,
-  isPipe: boolean,
-): Promise<void> {
+async function carryInput(connection: Connection, master: PtyMaster): Promise<void> {
   for await (const bytes of chunksOf(connection, CHUNK)) await master.write(bytes);
-  // Once for an unfinished line, and once for the end.
-  while (isPipe && connection.life === "open") await master.write("\x04\x04");
+}
+
+/** Each reader in turn gets an end of file, but not in raw mode, where ^D would be data. */
+async function endInput(connection: Connection, tty: Tty, master: PtyMaster): Promise<void> {
+  for (let quietMs = 0; quietMs < LAST_WORD_MS;) {
+    const { written } = tty.stats();
+    await sleep(connection.parts.clock, END_POLL_MS);
+    if (connection.life !== "open") return;
+    const isRead = tty.snapshot().readers.length > 0;
+    quietMs = isRead && tty.stats().written === written ? quietMs + END_POLL_MS : 0;
+    if (isRead && tty.tcgetattr().c_lflag & ICANON) await master.write("\x04");
+  }
+  master.close();
 }
 
 async function carryOutput(master: PtyMaster, connection: Connection): Promise<void> {
@@ -79,14 +90,12 @@ export async function serveAdmin<Host>(
   session.followSize(() => tty.tcsetwinsize({ ...tty.tcgetwinsize(), ...session.size }));
   channel.onBreak(() => Promise.resolve(master.sendBreak()));
   connection.whenLost().then(hangUp, hangUp);
-  carryInput(connection, master, modes === undefined).catch(() => undefined);
+  carryInput(connection, master)
+    .then(() => (modes ? undefined : endInput(connection, tty, master)))
+    .catch(() => undefined);
   const shown = carryOutput(master, connection).catch(hangUp);
-  try {
-    session.setStatus(await runShell(tty, command, parts));
-  } catch {
-    // The client has left already, or the table of processes is full.
-    session.setStatus(1);
-  }
+  // It fails if the client has left already, or the table of processes is full.
+  session.setStatus(await runShell(tty, command, parts).catch(() => 1));
   tty.close();
   await shown;
   connection.finish("the shell has ended");

@@ -13,7 +13,7 @@ import {
 } from "../ssh/public-key.js";
 import { JournalledText } from "./journalled-text.js";
 
-export const MOST_KEYS = 16;
+const MOST_KEYS = 16;
 export const MOST_HOSTS = 16;
 const LONGEST_TEXT = 3900;
 const LAST_LINE = "# end of keys\n";

@@ -9,7 +9,6 @@ const MOST_ADMINS = 2;
 function turnAway(session: ServerSession, reason: string): void {
   const line = encodeText(`xstty: ${reason}\r\n`);
   session.channel.write(line, 0, line.length);
-  session.setStatus(1);
   session.channel.close();
 }
 
@@ -29,7 +28,7 @@ export class SshRoutes<Host> {
     else
       this.server.accept(session.channel, "ssh", {
         onBreak: (handler) => session.channel.onBreak(handler),
-        onRefusal: () => session.setStatus(1),
+        onComplete: () => session.setStatus(0),
       });
   }
 

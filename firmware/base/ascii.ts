@@ -68,5 +68,6 @@ export function visible(text: string, limit = 80): string {
 
 /** The same made safe for a terminal that knows no UTF-8. */
 export function asciiOnly(text: string): string {
-  return text.replace(/[^\0-\x7f]/g, (unit) => escaped(unit.charCodeAt(0)));
+  // On XS, a class that is negated from NUL upwards matches everything.
+  return text.replace(/[^\x01-\x7f]/g, (unit) => escaped(unit.charCodeAt(0)));
 }

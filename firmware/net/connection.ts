@@ -166,7 +166,7 @@ export class Connection implements SocketListener {
   close(reason: string): void {
     if (this.life === "gone") return;
     const scrap = this.outbox.length > 0 ? this.outbox : new Uint8Array(256);
-    let unread = 0;
+    let unread = this.socket.discard?.() ?? 0;
     while (unread < MOST_UNREAD) {
       const count = this.readNow(scrap);
       if (count <= 0) break;

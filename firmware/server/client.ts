@@ -20,7 +20,8 @@ export type Protocol = "tcp" | "rfc2217" | "ssh";
 /** What an SSH session has that a socket has not. */
 export interface SessionHooks {
   onBreak(handler: (ms: number) => Promise<void>): void;
-  onRefusal(): void;
+  /** All that the client sent has gone out on the line. */
+  onComplete(): void;
 }
 
 /**
@@ -56,7 +57,7 @@ export class Client {
     socket: Socket,
     readonly protocol: Protocol,
     private readonly parts: ClientParts,
-    private readonly hooks?: SessionHooks,
+    readonly hooks?: SessionHooks,
   ) {
     this.connection = new Connection(socket, parts);
     this.address = socket.remoteAddress;
@@ -99,7 +100,6 @@ export class Client {
 
   refuse(reason: string): void {
     const message = encodeText(`xstty: ${reason}\r\n`);
-    this.hooks?.onRefusal();
     this.connection.reserve(message.length);
     for (const byte of message) this.connection.put(byte);
     this.connection.flush();
@@ -123,12 +123,7 @@ export class Client {
         ? new ClientFrames(connection, file, clock, frameGap)
         : connection;
     try {
-      if (telnet) await telnet.receive(source, buffer);
-      while (!telnet) {
-        const count = await source.read(buffer);
-        if (count === 0) break;
-        await this.deliver(buffer, count);
-      }
+      await (telnet ? telnet.receive(source, buffer) : this.copy(source, buffer));
       // A break that it has left on would hold its own last bytes back.
       if (this.state === "serving") await file.ioctl("TIOCCBRK");
     } catch (error) {
@@ -137,6 +132,11 @@ export class Client {
     this.hasFinishedSending = true;
     if (this.state === "serving") this.state = "finishing";
     this.parts.onEnd();
+  }
+
+  private async copy(source: Pick<Connection, "read">, buffer: Uint8Array): Promise<void> {
+    for (let count = await source.read(buffer); count > 0; count = await source.read(buffer))
+      await this.deliver(buffer, count);
   }
 
   private deliver(buffer: Uint8Array, length: number): Promise<unknown> | undefined {

@@ -7,8 +7,8 @@ import { Client, type ClientParts, type Protocol, type SessionHooks } from "./cl
 import { ServedLine, type Audience, type LineSetup, type ServedTty } from "./served-line.js";
 import { SETTLE_MS, Turn, type LineProgress, type TurnLimits } from "./turn.js";
 
-export const MAX_WAITING = 8;
-export const MAX_WATCHERS = 3;
+const MAX_WAITING = 8;
+const MAX_WATCHERS = 3;
 /** How often the clients are looked at: while something is about to be decided, and otherwise. */
 const BRISK_MS = 50;
 const LEISURELY_MS = 1000;
@@ -59,7 +59,7 @@ export class Server implements Audience {
     };
   }
 
-  get client(): string | undefined {
+  get clientAddress(): string | undefined {
     return this.present?.address;
   }
 
@@ -168,7 +168,10 @@ export class Server implements Audience {
     // A port scan comes and goes at once, and is no reason to throw a job away.
     const isWanted = rival && clock.now() - rival.connectedAt >= SETTLE_MS;
     if (isWanted && turn.heldMs >= patienceMs) return this.endTurn("the line took no more output");
-    if (turn.isOver(rival !== undefined)) return this.endTurn("the client left");
+    if (turn.isOver(rival !== undefined)) {
+      client.hooks?.onComplete();
+      return this.endTurn("the client left");
+    }
     if (turn.isIdle) return this.endTurn("the client was idle");
     for (const other of this.waiting) {
       if (isServing && secondClient === "watch") this.admitWatcher(other, turn);

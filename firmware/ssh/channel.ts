@@ -34,8 +34,8 @@ export interface ChannelEvents {
   onRequest(name: string, rest: Message): boolean;
   /** The answer to one of our own requests. */
   onReply?(granted: boolean): void;
-  /** This end has closed it, having read all that the peer sent or not. It may still make a last request. */
-  onClosing(wasComplete: boolean): void;
+  /** This end has closed it. It may still make a last request. */
+  onClosing(): void;
 }
 
 /** Refuses whatever is not for a session, since nothing else is supported. */
@@ -153,6 +153,11 @@ export class Channel implements Socket {
     return count;
   }
 
+  discard(): number {
+    this.breaks.length = 0;
+    return this.inbox.clear();
+  }
+
   write(source: Uint8Array, start: number, end: number): number {
     let at = start;
     while (at < end && !this.isLost && !this.isClosed) {
@@ -171,7 +176,7 @@ export class Channel implements Socket {
 
   close(): void {
     if (this.isClosed) return;
-    this.events.onClosing(this.inputHasEnded && this.inbox.size === 0);
+    this.events.onClosing();
     this.send(CHANNEL_EOF);
     this.send(CHANNEL_CLOSE);
     this.isClosed = true;
@@ -218,6 +223,8 @@ export class Channel implements Socket {
   }
 
   private lose(reason: string): void {
+    // Nobody would ever take these, and they would hide the end of the stream.
+    if (!this.breakHandler) this.breaks.length = 0;
     this.isLost = true;
     this.inputHasEnded = true;
     if (!this.isClosed) this.listener?.onFailed(reason);

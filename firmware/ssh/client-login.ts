@@ -1,4 +1,5 @@
 // The client's side of RFC 4252, and keyboard-interactive from RFC 4256.
+import { visible } from "../base/ascii.js";
 import {
   SERVICE_ACCEPT,
   SERVICE_REQUEST,
@@ -51,7 +52,7 @@ class Attempts {
 
     for (;;) {
       const answer = await transport.receive();
-      if (answer.type === USERAUTH_BANNER) await user.tell(answer.text());
+      if (answer.type === USERAUTH_BANNER) await user.tell(answer.text(Infinity));
       else if (method === "keyboard-interactive" && answer.type === USERAUTH_INFO_REQUEST)
         await this.answerQuestions(answer);
       else if (method === "password" && answer.type === USERAUTH_PASSWD_CHANGEREQ)
@@ -61,7 +62,7 @@ class Attempts {
   }
 
   private async answerQuestions(request: Message): Promise<void> {
-    const [title, instruction] = [request.text(), request.text(), request.text()];
+    const [title, instruction] = [request.text(), request.text(Infinity), request.text()];
     for (const text of [title, instruction]) if (text !== "") await this.user.tell(text);
     const count = request.uint32();
     if (count > MOST_QUESTIONS) throw new SshError("the server asks too many questions");
@@ -86,7 +87,7 @@ export async function logIn(
     const offered = verdict.expect(USERAUTH_FAILURE).names();
     const next = plan.findIndex((method) => offered.includes(method));
     if (next < 0)
-      throw new SshError(`permission denied (${offered.join(", ")})`, NO_MORE_AUTH_METHODS);
+      throw new SshError(`permission denied (${visible(offered.text, 80)})`, NO_MORE_AUTH_METHODS);
     verdict = await attempts.try(plan.splice(next, 1)[0]);
   }
   transport.noteLogin();

@@ -88,7 +88,7 @@ export function checkOffer(offer: Message, role: Role, isFirst: boolean): boolea
   const lacking = needs.filter(([, has]) => !has).map(([name]) => name);
   if (lacking.length > 0)
     throw failure(`no algorithm in common: xstty needs ${lacking.join(", ")}`);
-  return offer.boolean() && (methods[0] !== METHOD || keyTypes[0] !== KEY_TYPE);
+  return offer.boolean() && !(methods.prefers(METHOD) && keyTypes.prefers(KEY_TYPE));
 }
 
 function mpint(magnitude: Uint8Array): Uint8Array {

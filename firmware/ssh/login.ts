@@ -16,7 +16,7 @@ import type { Transport } from "./transport.js";
 export const AUTH_SERVICE = "ssh-userauth";
 export const SESSION_SERVICE = "ssh-connection";
 /** Each key that an agent offers is one. */
-export const MOST_ATTEMPTS = 10;
+const MOST_ATTEMPTS = 10;
 
 export interface Login {
   readonly user: string;

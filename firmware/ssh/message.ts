@@ -2,6 +2,8 @@
 import { decodeText, encodeText } from "../base/text.js";
 import { PROTOCOL_ERROR } from "./codes.js";
 
+const LONGEST_NAME = 256;
+
 /** Ends the connection. The peer is told `code` and the message. */
 export class SshError extends Error {
   constructor(
@@ -41,6 +43,19 @@ export function message(type: number, ...fields: Field[]): Uint8Array {
   return encode({ raw: Uint8Array.of(type) }, ...fields);
 }
 
+/** It is never split, since a packet full of commas would fill a board's heap. */
+export class NameList {
+  constructor(readonly text: string) {}
+
+  includes(name: string): boolean {
+    return `,${this.text},`.includes(`,${name},`);
+  }
+
+  prefers(name: string): boolean {
+    return `${this.text},`.startsWith(`${name},`);
+  }
+}
+
 /** Every method throws an SshError rather than read past the end. What it returns is a view, not a copy. */
 export class Reader {
   private at = 0;
@@ -74,12 +89,15 @@ export class Reader {
     return this.raw(this.uint32());
   }
 
-  text(): string {
-    return decodeText(this.string());
+  /** Only its start, if it is long, since decoding is slow and a stranger can ask for it. */
+  text(mostBytes = LONGEST_NAME): string {
+    return decodeText(this.string().subarray(0, mostBytes));
   }
 
-  names(): string[] {
-    return this.text().split(",");
+  names(): NameList {
+    const bytes = this.string();
+    if (!bytes.every((byte) => byte > 0 && byte < 0x80)) throw new SshError("a name is not ASCII");
+    return new NameList(decodeText(bytes));
   }
 
   private pass(length: number): number {

@@ -6,7 +6,7 @@ import { MAC_ERROR } from "./codes.js";
 import { Reader, SshError } from "./message.js";
 
 /** Far below the 35,000 that the RFC asks for, but enough for any greeting. A channel asks for less. */
-export const LONGEST_INCOMING = 4096;
+const LONGEST_INCOMING = 4096;
 export const LONGEST_PAYLOAD = 1280;
 const LENGTH_BYTES = 4;
 const BLOCK = 8;

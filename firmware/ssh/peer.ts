@@ -1,5 +1,5 @@
 import type { Timer } from "../../hal/clock.js";
-import { LINGER_MS, type Socket } from "../../hal/network.js";
+import type { Socket } from "../../hal/network.js";
 import type { Sodium } from "../../hal/sodium.js";
 import { messageOf } from "../base/errors.js";
 import { sleep } from "../jobs/sleep.js";
@@ -13,6 +13,8 @@ import { OUTBOX, Transport } from "./transport.js";
 
 /** From the connection to the start of its session. */
 const LOGIN_MS = 30_000;
+/** OpenSSH hangs up only when its reader has taken all the output, and drops the rest if we go first. */
+const GOODBYE_MS = 3_600_000;
 
 export interface PeerSetup extends ConnectionParts {
   readonly sodium: Sodium;
@@ -24,6 +26,8 @@ export interface PeerSetup extends ConnectionParts {
 /** One connection to the server. It is a stranger until it has a `login`. */
 export class Peer {
   login: Login | undefined;
+  /** Its session has ended, and it has yet to hang up. */
+  isLeaving = false;
   private transport: Transport | undefined;
   private deadline: Timer | undefined;
   private readonly connection: Connection;
@@ -40,7 +44,7 @@ export class Peer {
     this.endIn(LOGIN_MS, "the time to log in is over");
   }
 
-  async serve(waitMs: number, hasRoom: () => boolean): Promise<void> {
+  async serve(waitMs: number, makeRoom: (login: Login) => boolean): Promise<void> {
     const { setup, connection } = this;
     await sleep(setup.clock, waitMs);
     connection.checkUsable();
@@ -49,7 +53,8 @@ export class Peer {
     this.transport = transport;
     await transport.start();
     const login = await acceptLogin(transport, setup.allows);
-    if (!hasRoom()) throw new SshError("there are too many SSH sessions", TOO_MANY_CONNECTIONS);
+    if (!makeRoom(login))
+      throw new SshError("there are too many SSH sessions", TOO_MANY_CONNECTIONS);
     this.login = login;
     const session: ServerSession = new ServerSession(
       transport,
@@ -58,7 +63,7 @@ export class Peer {
       setup.runs,
       {
         onStart: () => this.start(() => setup.onSession(login.user, session)),
-        onClosing: () => this.endIn(LINGER_MS, "the session is over"),
+        onClosing: () => this.leave(),
       },
     );
     await session.channel.run();
@@ -66,7 +71,7 @@ export class Peer {
 
   /** The client hangs up by itself once its session is closed. */
   async awaitGoodbye(): Promise<void> {
-    this.endIn(LINGER_MS, "the session is over");
+    this.leave();
     while (this.transport) await this.transport.receive();
   }
 
@@ -75,6 +80,11 @@ export class Peer {
     this.transport?.end(cause);
     // A stranger must not keep a socket by leaving its last message unread.
     if (!this.login) this.connection.close(messageOf(cause));
+  }
+
+  private leave(): void {
+    this.isLeaving = true;
+    this.endIn(GOODBYE_MS, "the session is over");
   }
 
   private start(begin: () => void): void {

@@ -43,7 +43,7 @@ export class ServerSession implements ChannelEvents {
   modes: readonly string[] | undefined;
   size: WindowSize = { ws_col: 0, ws_row: 0 };
   private onResize: (() => void) | undefined;
-  private status: number | undefined;
+  private status = 1;
   private hasStarted = false;
 
   constructor(
@@ -63,7 +63,7 @@ export class ServerSession implements ChannelEvents {
     onResize();
   }
 
-  /** Without one, the status says whether all that the client sent was used. */
+  /** Without this, the session has failed. */
   setStatus(status: number): void {
     this.status = status;
   }
@@ -86,7 +86,7 @@ export class ServerSession implements ChannelEvents {
       case "shell":
       case "exec":
         if (this.hasStarted) return false;
-        this.command = name === "exec" ? request.text() : undefined;
+        this.command = name === "exec" ? request.text(Infinity) : undefined;
         this.hasStarted = true;
         this.owner.onStart();
         return true;
@@ -95,8 +95,8 @@ export class ServerSession implements ChannelEvents {
     }
   }
 
-  onClosing(wasComplete: boolean): void {
-    this.channel.request("exit-status", false, this.status ?? (wasComplete ? 0 : 1));
+  onClosing(): void {
+    this.channel.request("exit-status", false, this.status);
     this.owner.onClosing();
   }
 }

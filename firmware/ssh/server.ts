@@ -8,7 +8,7 @@ import { SshError } from "./message.js";
 import { Peer, type PeerSetup } from "./peer.js";
 
 const MOST_STRANGERS = 3;
-const MOST_SESSIONS = 6;
+const MOST_SESSIONS = 4;
 /** A stranger gives way to another from its own address only after this long. */
 const FAIR_CHANCE_MS = 3000;
 /** A key exchange stalls script, so strangers take turns at it. */
@@ -30,7 +30,9 @@ export class SshServer {
   constructor(private readonly setup: SshServerSetup) {}
 
   get sessions(): readonly { readonly address: string; readonly login: Login }[] {
-    return this.peers.flatMap(({ address, login }) => (login ? [{ address, login }] : []));
+    return this.peers.flatMap(({ address, login, isLeaving }) =>
+      login && !isLeaving ? [{ address, login }] : [],
+    );
   }
 
   accept(socket: Socket): void {
@@ -47,7 +49,7 @@ export class SshServer {
     this.nextExchangeAt = clock.now() + waitMs + EXCHANGE_SPACING_MS;
     this.peers = [...this.peers, peer];
     peer
-      .serve(waitMs, () => this.sessions.length < MOST_SESSIONS)
+      .serve(waitMs, (login) => this.makeRoomForSession(login))
       .then(() => peer.awaitGoodbye())
       .catch((error: unknown) => this.end(peer, error));
   }
@@ -62,6 +64,17 @@ export class SshServer {
 
   stop(): void {
     for (const peer of this.peers) this.end(peer, new Error("the adapter is restarting"));
+  }
+
+  /** No one user can have every place, so the line's clients cannot keep the admin out. */
+  private makeRoomForSession({ user }: Login): boolean {
+    const { sessions } = this;
+    const own = sessions.filter(({ login }) => login.user === user);
+    if (sessions.length === MOST_SESSIONS || own.length === MOST_SESSIONS - 1) return false;
+    const leaving = this.peers.filter(({ isLeaving }) => isLeaving);
+    if (sessions.length + leaving.length === MOST_SESSIONS)
+      this.end(leaving[0], new Error("the session is over"));
+    return true;
   }
 
   /** The address with the most strangers gives up its oldest, so no one host can keep the owner out. */

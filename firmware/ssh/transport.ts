@@ -13,6 +13,7 @@ import {
   KEXINIT,
   LAST_KEX_MESSAGE,
   NEWKEYS,
+  SERVICE_ACCEPT,
   UNIMPLEMENTED,
 } from "./codes.js";
 import { agreeSecret, checkOffer, deriveKeys, makeOffer, type Role } from "./key-exchange.js";
@@ -82,7 +83,7 @@ export class Transport {
       if (next.type === KEXINIT && this.isLoggedIn) await this.exchangeKeys(next);
       else if (next.type >= KEXINIT && next.type <= LAST_KEX_MESSAGE)
         throw new SshError(`message ${next.type} is out of place`);
-      else if (!isNoise(next.type)) return next;
+      else if (!this.passesOver(next)) return next;
     }
   }
 
@@ -159,8 +160,15 @@ export class Transport {
   private async receiveInExchange(): Promise<Message> {
     for (;;) {
       const next = await this.receiveAny();
-      if (this.sessionId.length === 0 || !isNoise(next.type)) return next;
+      if (this.sessionId.length === 0 || !this.passesOver(next)) return next;
     }
+  }
+
+  /** Whether it is noise, or a message of the transport's that we do not know. */
+  private passesOver({ type }: Message): boolean {
+    const isUnknown = type > SERVICE_ACCEPT && type < KEXINIT;
+    if (isUnknown) this.sendUnimplemented();
+    return isUnknown || type === IGNORE || type === DEBUG || type === UNIMPLEMENTED;
   }
 
   private rekeyIfDue(): void {
@@ -216,8 +224,4 @@ export class Transport {
     this.onRoom = undefined;
     onRoom?.();
   }
-}
-
-function isNoise(type: number): boolean {
-  return type === IGNORE || type === DEBUG || type === UNIMPLEMENTED;
 }

@@ -6,7 +6,7 @@ import { isCharacter, type FlagField, type Termios } from "./termios.js";
 
 const DEFAULT_WIDTH = 80;
 
-export function characterName(value: number): string {
+function characterName(value: number): string {
   if (value === _POSIX_VDISABLE) return "<undef>";
   if (value === SPACE) return "0x20";
   if (value > 0x7f) return `M-${characterName(value & 0x7f)}`;

@@ -1,8 +1,20 @@
 import type { Timer } from "../../hal/clock.js";
-import { gatherLevel, LONGEST_GATHER_MS, QUIET_CHARACTERS } from "../../hal/gathering.js";
 import type { VirtualClock } from "./virtual-clock.js";
 
-/** The rule of hal/gathering.ts. */
+/** The line has been quiet for this many characters. */
+const QUIET_CHARACTERS = 2;
+/** The first byte has waited this long: just under 20 ms, to leave time for the wake-up. */
+const LONGEST_GATHER_MS = 19.9;
+
+/** This many bytes have come. */
+function gatherLevel(receiveBuffer: number): number {
+  return Math.min(704, receiveBuffer / 4);
+}
+
+/**
+ * A wake-up of script costs as much as a thousand bytes do, so bytes are gathered until the first of
+ * those three. hal/esp32/uart-receive.c has the same rule.
+ */
 export class Gatherer {
   count = 0;
   private latestAt = 0;

@@ -1,6 +1,13 @@
 import type { Timer } from "../../hal/clock.js";
 import { VirtualClock } from "./virtual-clock.js";
 
+/** What a timer throws is an uncaught exception, as on the board, and no mere rejection. */
+function throwUncaught(error: unknown): void {
+  setImmediate(() => {
+    throw error;
+  });
+}
+
 /**
  * A virtual clock that follows the wall. Host timers are far coarser than a frame, so each tick
  * catches up on the events that fell due, in order and each at its exact time.
@@ -46,7 +53,7 @@ export class RealClock extends VirtualClock {
     this.tick = undefined;
     if (at === Infinity) return;
     const delay = at - this.wall();
-    const catchUp = (): void => void this.catchUp();
+    const catchUp = (): void => void this.catchUp().catch(throwUncaught);
     if (delay <= 0) {
       const immediate = setImmediate(catchUp);
       this.tick = { at, cancel: () => clearImmediate(immediate) };

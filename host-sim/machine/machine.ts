@@ -133,6 +133,7 @@ class Machine {
       case "script":
         return message.bytes === undefined ? this.typist.end() : this.typist.add(message.bytes);
       case "fault":
+        this.paster.sendKeysNow();
         if (message.fault === "break") return this.farEnds[message.port]?.sendBreak();
         return this.farEnds[message.port]?.sendDamaged(SAMPLE_BYTE, message.fault);
       case "lines":

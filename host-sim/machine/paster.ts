@@ -30,6 +30,13 @@ export class Paster {
     if (wasEmpty) this.poll();
   }
 
+  /** Before a break or a damaged byte, which must not overtake typed keys. It does overtake a paste. */
+  sendKeysNow(): void {
+    if (this.isEmpty || this.backlog.length > PIECE) return;
+    this.keyboard.send(this.backlog);
+    this.backlog = "";
+  }
+
   /** A key that is meant to act at once must not wait behind a paste. One that flushes input takes the paste too. */
   private jumpsQueue(key: number): boolean {
     const { c_cc, c_lflag } = this.tty().tcgetattr();

@@ -5,7 +5,7 @@ import { FLAG_FIELDS, frameFormat, type FlagField } from "../../firmware/termios
 import type { FrameFormat } from "../../hal/serial-port.js";
 import { toLatin1 } from "../hal/latin1.js";
 
-/** The state of the serial line, as the bench in the browser shows it. */
+/** The state of the serial line, as the web page shows it. */
 export interface View {
   readonly dialect: string;
   readonly format: FrameFormat;

@@ -63,12 +63,12 @@ async function pageFiles(): Promise<Map<string, { type: string; body: string }>>
   );
   return new Map([
     ["/", { type: "text/html", body: read(page("index.html")) }],
-    ["/bench.css", { type: "text/css", body: read(xtermStyle) + read(page("bench.css")) }],
+    ["/page.css", { type: "text/css", body: read(xtermStyle) + read(page("page.css")) }],
     [
-      "/bench.js",
+      "/page.js",
       {
         type: "text/javascript",
-        body: await bundle(importOf(page("bench.ts")), { format: "iife" }),
+        body: await bundle(importOf(page("page.ts")), { format: "iife" }),
       },
     ],
   ]);
@@ -123,7 +123,7 @@ function relay(machine: MachineLink, pages: WebSocketServer): void {
     page.on("error", () => page.terminate());
     page.on("message", (data: Buffer) => {
       const message = parse(data.toString());
-      if (!message) return page.close(1008, "that is not a message of the bench");
+      if (!message) return page.close(1008, "that is not a message of the page");
       if (message.type === "keys") typedAhead += message.bytes.length;
       if (message.type === "keys" && typedAhead > MAX_BACKLOG_BYTES) {
         return page.close(1009, "too much was typed ahead of the line");
@@ -133,12 +133,13 @@ function relay(machine: MachineLink, pages: WebSocketServer): void {
   });
 }
 
-/** Serves the bench on loopback, and returns its address. */
-export async function serveBench(machine: MachineLink, port: number): Promise<string> {
+/** Serves the page on loopback, and returns its address. */
+export async function servePage(machine: MachineLink, port: number): Promise<string> {
   const files = await pageFiles();
   const server = createServer((request, response) => {
     const file = files.get((request.url ?? "").split("?")[0]);
-    if (!isOurs(request)) response.writeHead(403).end("The bench answers only to its own page.\n");
+    if (!isOurs(request))
+      response.writeHead(403).end("The simulator answers only to its own page.\n");
     else if (!file) response.writeHead(404).end("Not found.\n");
     else
       response

@@ -3,10 +3,13 @@ import { Adapter } from "../../firmware/adapter/adapter.js";
 import { END_OF_STREAM } from "../../hal/network.js";
 import { nativeByteRuns as runs } from "../../hal/xs/byte-runs.js";
 import { simBoard } from "../../host-sim/hal/sim-board.js";
-import { clock, CONSOLE, LINE, measure, openUart, run, takeFrom } from "./chip.js";
+import { clock, CONSOLE, LINE, measure, openUart, run, sendTo, takeFrom } from "./chip.js";
+import { NO_CIPHER, sshLogin, STORED_KEYS } from "./ssh-script.js";
 
 /** WILL and DO for BINARY, and WILL for the COM port option. */
 const HELLO = Uint8Array.of(255, 251, 0, 255, 253, 0, 255, 251, 44);
+/** Longer than the server makes a key exchange wait. Only traffic moves this clock. */
+const SSH_SPACING_MS = 300;
 /** Made once, so that it is in no figure for the heap. */
 const KEPT = new Uint8Array(1 << 17);
 
@@ -56,14 +59,24 @@ export async function bootAdapter(overrides) {
     catchRejections() {},
   };
   const ports = { line: openUart(LINE), console: openUart(CONSOLE, 512) };
-  const store = { read: () => undefined };
-  const board = simBoard({ clock, runs, ...ports, network, store, restarts, memory: () => ({}) });
+  const store = { read: (key) => STORED_KEYS[key] };
+  const parts = { clock, runs, network, store, restarts, memory: () => ({}) };
+  const board = simBoard({ ...parts, ...ports, openSodium: () => NO_CIPHER });
   rig.booting = await measure(() => (rig.adapter = new Adapter(board, { overrides })));
   takeFrom(LINE);
   rig.connect = async (port = 2217, hello = HELLO) => {
     const socket = new CopyingSocket();
     await run(() => rig.accept[port](socket));
     await run(() => socket.receive(hello));
+    socket.take();
+    return socket;
+  };
+  /** Without a user, it stays a stranger. */
+  rig.logIn = async (user) => {
+    const socket = await rig.connect(22, sshLogin(user));
+    let hasWaited = false;
+    clock.after(SSH_SPACING_MS, () => (hasWaited = true));
+    while (!hasWaited) await run(() => sendTo(CONSOLE, new Uint8Array(200).fill(0x11)));
     socket.take();
     return socket;
   };

@@ -3,6 +3,7 @@ import { ProcessTable, Tty } from "../../firmware/index.js";
 import { nativeByteRuns as runs } from "../../hal/xs/byte-runs.js";
 import { bootAdapter, SERVER } from "./adapter-rig.js";
 import { clock, LINE, measure, openUart, run, sendTo, takeFrom } from "./chip.js";
+import { dataIn } from "./ssh-script.js";
 
 const NOTHING = new Uint8Array(0);
 /** Three rows of text, as a program might print them. */
@@ -59,6 +60,15 @@ async function serve(input, { stty, toLine }) {
   return result;
 }
 
+async function serveSsh(input, { stty }) {
+  const rig = await bootAdapter({ role: "server", ssh: "22", stty });
+  const socket = await rig.logIn("line");
+  const cost = await measure(() => sendTo(LINE, input));
+  const result = { ...cost, read: dataIn(socket.take()), sent: takeFrom(LINE) };
+  await rig.stop();
+  return result;
+}
+
 /** These commands at the shell, or without any, the boot. */
 async function shell(input) {
   const rig = await bootAdapter({ stty: "921600" });
@@ -79,4 +89,4 @@ export async function burstsOf(input, baud) {
   return bursts;
 }
 
-export const JOBS = { receive, write, serve, shell };
+export const JOBS = { receive, write, serve, serveSsh, shell };

@@ -31,6 +31,14 @@ async function crowd(rig, count, hello) {
   for (let clients = 0; clients < count; clients++) await rig.connect(2217, hello);
 }
 
+async function logIn(rig, ...users) {
+  for (const user of users) await rig.logIn(user);
+  if (rig.adapter.ssh.sessions.length !== users.filter(Boolean).length || rig.adapter.ssh.refused)
+    throw new Error(`SSH failed: ${rig.adapter.ssh.lastRefusal}`);
+}
+
+const SSH = { role: "server", ssh: "22" };
+
 const ROLES = {
   "terminal, at the prompt": [{}, () => undefined],
   "terminal, in telnet": [{}, dial],
@@ -49,6 +57,9 @@ const ROLES = {
     SERVER,
     () => run(() => sendTo(CONSOLE, encodeText("connect\r"))),
   ],
+  "SSH, one client on the line": [SSH, (rig) => logIn(rig, "line")],
+  "the same, and an admin": [SSH, (rig) => logIn(rig, "line", "admin")],
+  "SSH, one client and three logging in": [SSH, (rig) => logIn(rig, "line", "", "", "")],
 };
 
 async function growthOver(connections) {

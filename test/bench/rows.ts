@@ -34,6 +34,11 @@ function served(baud, toLine) {
   return { job: "serve", input, options: { stty: `${baud}`, toLine }, read, sent };
 }
 
+function overSsh(baud) {
+  const input = random(Math.min(baud / 5, 40_000));
+  return { job: "serveSsh", input, options: { stty: `${baud}` }, read: input, sent: "" };
+}
+
 function raw(length) {
   const input = random(length);
   return { job: "receive", input, options: { stty: "921600 raw -echo" }, read: input, sent: "" };
@@ -56,6 +61,8 @@ export const ROWS = {
     "to-line-115200": { traffic: () => served(115_200, true) },
     "to-line-921600": { traffic: () => served(921_600, true) },
     "cooked-115200": { limit: 15, traffic: () => typed(150, { stty: "115200", asJob: true }) },
+    "ssh-115200": { traffic: () => overSsh(115_200) },
+    "ssh-921600": { traffic: () => overSsh(921_600) },
   },
   /** Instructions a byte. xterm-pty is slow enough that it gets less of the same traffic. */
   cost: {
@@ -70,6 +77,7 @@ export const ROWS = {
       traffic: () => typed(200, { stty: "921600" }),
       peer: () => typed(30, { stty: "921600" }),
     },
+    ssh: { traffic: () => overSsh(921_600) },
     ansi: { traffic: () => written(COLOURED.repeat(150)) },
   },
   /** Millions of instructions in the longest turn. */

@@ -167,6 +167,14 @@ describe.each(["node", "xs"])("with piped input, on engine %s", (engine) => {
     expect(stdout).not.toContain("sesame");
   });
 
+  test("a terminal without UTF-8 gets messages in ASCII", async () => {
+    const { stdout } = await xstty(
+      ["sim", "--engine", engine, "--stty", "-iutf8"],
+      "caf\xc3\xa9\n",
+    );
+    expect(stdout).toContain("xstty$ caf\xc3\xa9\r\nsh: caf\\xe9: command not found");
+  });
+
   test("bench times each workload", async () => {
     const { stdout } = await run("bench\n");
     expect(stdout.match(/\d\.\d{3} us a byte, [1-9]\d* baud at most/g)).toHaveLength(3);

@@ -83,7 +83,8 @@ test.each(["freebsd", "posix", "sunos", "bsd43", "linux"])(
 
 test("a run that fails keeps its recording", async () => {
   const cwd = scratchFolder();
-  const source = 'export default { name: "crash", summary: "", run() { Promise.reject(1) } };';
+  const body = "process.table.clock.after(9, () => { throw 1; }); return process.sleep(99);";
+  const source = `export default { name: "crash", summary: "", run({ process }) { ${body} } };`;
   writeFileSync(join(cwd, "crash.ts"), source);
   const flags = ["--program", "crash.ts", "--record", "run.jsonl"];
   expect(await xstty(["sim", ...flags], "crash\n", { cwd })).toMatchObject({ status: 2 });

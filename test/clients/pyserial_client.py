@@ -48,6 +48,7 @@ print("purge")
 
 port.apply_settings({"baudrate": 65535, "bytesize": 7, "parity": "E", "stopbits": 2})
 assert echo(b"\xc1") == b"A"
+port.bytesize = 8
 try:
     port.parity = "M"
 except ValueError:

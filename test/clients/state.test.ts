@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { scratchFolder, xstty } from "../support/cli.js";
 
-const CLEAN = 'version 1\nhostname plotter\nwifi-ssid "Café"\n';
+const CLEAN = 'version 2\nhostname plotter\nwifi-ssid "Café"\n';
 const run = async (folder, input) => (await xstty(["sim", "--state", folder], input)).stdout;
 
 test("--state keeps settings across a restart and between runs, for their owner only", async () => {

@@ -173,7 +173,7 @@ test("14: a dead client frees the port when keep-alive says so, or to a takeover
   const { connect, wait, server } = await bootServer();
   (await connect()).fail("connection timed out");
   await wait();
-  expect([server.client, server.lastEnding]).toEqual([undefined, "connection timed out"]);
+  expect([server.clientAddress, server.lastEnding]).toEqual([undefined, "connection timed out"]);
 
   const taking = await bootServer({ "second-client": "takeover" });
   const [first, second] = [await taking.connect(), await taking.connect("tcp", "10.0.0.9")];

@@ -86,7 +86,7 @@ describe("a second client", () => {
     await wait();
     (await connect()).fail();
     await wait(2000);
-    expect(server.client).toBeUndefined();
+    expect(server.clientAddress).toBeUndefined();
   });
 
   test.each([
@@ -101,7 +101,7 @@ describe("a second client", () => {
     await (await negotiated()).ask(data, 100);
     await connect("tcp", "10.0.0.9");
     await wait(ms);
-    expect(server.client).toBe("10.0.0.9");
+    expect(server.clientAddress).toBe("10.0.0.9");
     await wait(200);
     expect(far.take().length + lostOutput()).toBe(data.replace(comPort(2, 7), "").length);
   });
@@ -150,14 +150,14 @@ describe("a line that takes no output", () => {
     await wait(29_000);
     expect(lostOutput()).toBe(0);
     await wait(3000);
-    expect([server.client, lostOutput()]).toEqual(["10.0.0.9", 9000]);
+    expect([server.clientAddress, lostOutput()]).toEqual(["10.0.0.9", 9000]);
   });
 
   test("does not hold up a takeover", async () => {
     const { wait, connect, server } = await stuck(100, { "second-client": "takeover" });
     await connect("tcp", "10.0.0.9");
     await wait(2000);
-    expect(server.client).toBe("10.0.0.9");
+    expect(server.clientAddress).toBe("10.0.0.9");
   });
 });
 
@@ -175,7 +175,7 @@ test.each(["tcp", "rfc2217"])(
     expect([onWire, rig.lostOutput()]).toEqual([counting(10_000 - client.neverArrived), 0]);
     expect(client.take().length + rig.lostInput()).toBe(10_000);
     await rig.wait(60_000);
-    expect([rig.server.client, rig.clock.pendingTimers]).toEqual([undefined, 0]);
+    expect([rig.server.clientAddress, rig.clock.pendingTimers]).toEqual([undefined, 0]);
   },
 );
 

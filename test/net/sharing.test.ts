@@ -22,7 +22,7 @@ describe.each(["tcp", "rfc2217"])("on %s", (protocol) => {
     client.send(JOB);
     client[ending]();
     await wait(6000);
-    expect([heard(), lostOutput(), server.client]).toEqual([JOB, 0, undefined]);
+    expect([heard(), lostOutput(), server.clientAddress]).toEqual([JOB, 0, undefined]);
     expect(client.take().split("ok\n").length - 1 + server.counters.abandoned / 3).toBeGreaterThan(
       98,
     );

@@ -18,7 +18,7 @@ const LAYOUT = {
   __stack_size: 0x10_0000,
 };
 
-export const RV32 = {
+const RV32 = {
   compiler: COMPILER,
   // The default build of picolibc copies memory a byte at a time, which the chip's ROM does not.
   flags: [

@@ -57,7 +57,7 @@ export class MemoryStore {
 }
 
 /** The test plays the access point, through `listener`. */
-export class ManualWifi {
+class ManualWifi {
   joins = [];
   listener;
   announced;

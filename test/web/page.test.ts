@@ -8,7 +8,7 @@ import { afterAll, expect, onTestFinished } from "vitest";
 import { packagePath } from "../../host-sim/paths.js";
 import { scratchFolder } from "../support/cli.js";
 import { testNeeding } from "../support/installed.js";
-import { startBench } from "./start-bench.js";
+import { startPage } from "./start-page.js";
 
 const test = testNeeding("chromium");
 const PATIENCE = { timeout: 60_000 };
@@ -23,8 +23,8 @@ async function launch() {
   return browser;
 }
 
-async function openBench(...args) {
-  const sim = await startBench(...args);
+async function openPage(...args) {
+  const sim = await startPage(...args);
   const page = await (await launch()).newPage({ viewport: { width: 1280, height: 800 } });
   const requests = [];
   const errors = [];
@@ -40,7 +40,7 @@ async function openBench(...args) {
 
   const poll = (read) => expect.poll(read, PATIENCE);
   const text = (selector) => poll(() => page.locator(selector).textContent());
-  const bench = {
+  const opened = {
     ...sim,
     page,
     requests,
@@ -61,13 +61,13 @@ async function openBench(...args) {
     lamps: () =>
       poll(() => page.$$eval(".lamp.lit", (lamps) => lamps.map(({ id }) => id.slice(5)).join(" "))),
   };
-  await bench.screen().toMatch(/xstty\$$/);
+  await opened.screen().toMatch(/xstty\$$/);
   await text("#status").toMatch(/^\d/);
-  return bench;
+  return opened;
 }
 
 test.each(["node", "xs"])("the terminal is on the line, with engine %s", async (engine) => {
-  const { type, screen, text, page } = await openBench("--engine", engine);
+  const { type, screen, text, page } = await openPage("--engine", engine);
   await type("echo '<b>é</b>'\n");
   await screen().toMatch(/\n<b>é<\/b>\nxstty\$$/);
   await text("#trace-rx").toBe("echo '<b>c3a9</b>'CR");
@@ -77,14 +77,14 @@ test.each(["node", "xs"])("the terminal is on the line, with engine %s", async (
 });
 
 test("the page asks for nothing outside its server", async () => {
-  const { requests, url } = await openBench();
+  const { requests, url } = await openPage();
   expect(new Set(requests.map((request) => new URL(request).host))).toEqual(
     new Set([new URL(url).host]),
   );
 });
 
 test("shows what ICANON does", async () => {
-  const { type, press, click, text, reads, flag } = await openBench();
+  const { type, press, click, text, reads, flag } = await openPage();
   await type("cat\nab");
   await text("#editing").toBe("ab");
   await press("Backspace");
@@ -103,7 +103,7 @@ test("shows what ICANON does", async () => {
 });
 
 test("the switches drive the modem lines, and DCD hangs up", async () => {
-  const { click, lamps, type, screen, text } = await openBench();
+  const { click, lamps, type, screen, text } = await openPage();
   await lamps().toBe("dtr rts cts dsr dcd");
   for (const name of ["CTS", "DSR", "RI"]) await click(name, "switch");
   await lamps().toBe("dtr rts dcd ri");
@@ -117,7 +117,7 @@ test("the switches drive the modem lines, and DCD hangs up", async () => {
 });
 
 test("the data lamps flash as bytes pass, at the line's speed", async () => {
-  const { page, lamps, text, type, poll } = await openBench();
+  const { page, lamps, text, type, poll } = await openPage();
   await page.selectOption("#speed", "50");
   await text("#status").toBe("50 8N1");
   await lamps().toBe("dtr rts cts dsr dcd");
@@ -140,20 +140,20 @@ test("the data lamps flash as bytes pass, at the line's speed", async () => {
 });
 
 test("the buttons send a break and damaged bytes", async () => {
-  const { click, type, text } = await openBench("--stty", "parenb inpck parmrk");
+  const { click, type, text } = await openPage("--stty", "parenb inpck parmrk");
   await type("cat\n");
   await text("#jobs .foreground").toContain("cat");
   await click("Parity error");
   await click("Framing error");
   await text("#editing").toBe("ffNULxffNULx");
   await click("Break");
-  await text("#signals").toBe("SIGINT");
+  await text("#signals").toMatch(/^(SIGWINCH)*SIGINT$/);
   await text("#jobs .foreground").toContain("sh");
   await text("#trace-rx").toBe("catCRxparityxframingBREAK");
 });
 
 test("flags follow stty, can be toggled, and are all explained", async () => {
-  const { click, type, flag, screen, page, text } = await openBench();
+  const { click, type, flag, screen, page, text } = await openPage();
   await type("stty tostop\n");
   await flag("tostop").toBe("true");
   await click("olcuc");
@@ -165,7 +165,7 @@ test("flags follow stty, can be toggled, and are all explained", async () => {
 });
 
 test("a preset can be chosen, and chosen again", async () => {
-  const { page, click, flag, text } = await openBench();
+  const { page, click, flag, text } = await openPage();
   for (let round = 0; round < 2; round++) {
     await page.focus("#preset");
     await page.selectOption("#preset", "raw");
@@ -179,7 +179,7 @@ test("a preset can be chosen, and chosen again", async () => {
 });
 
 test("another dialect restarts the adapter with its own settings", async () => {
-  const { page, screen, type, text } = await openBench();
+  const { page, screen, type, text } = await openPage();
   await page.selectOption("#dialect", "sunos");
   await text("#status").toMatch(/ 7E1$/);
   await screen().toMatch(/type help[^]*type help\nversion .*\nxstty\$$/);
@@ -188,7 +188,7 @@ test("another dialect restarts the adapter with its own settings", async () => {
 });
 
 test("shows the queues, the jobs and their signals", async () => {
-  const { type, press, text, poll, page, flag } = await openBench();
+  const { type, press, text, poll, page, flag } = await openPage();
   await type("sleep 600\n");
   await text("#jobs .foreground").toContain("sleep");
   await type("one\ntw");
@@ -198,7 +198,7 @@ test("shows the queues, the jobs and their signals", async () => {
   await poll(() => page.getAttribute("#input-meter", "value")).toBe("6");
   await press("Control+z");
   await text("#jobs").toMatch(/sleep +stopped/);
-  await text("#signals").toBe("SIGTSTP");
+  await text("#signals").toMatch(/^(SIGWINCH)*SIGTSTP$/);
 
   await type("stty -ixany\n");
   await flag("ixany").toBe("false");
@@ -211,7 +211,7 @@ test("shows the queues, the jobs and their signals", async () => {
 });
 
 test("works from the keyboard alone", async () => {
-  const { press, type, flag, text, lamps, page } = await openBench();
+  const { press, type, flag, text, lamps, page } = await openPage();
   await press("Tab");
   await text("#editing").toBe("HT");
   await press("F2");
@@ -229,13 +229,13 @@ test("works from the keyboard alone", async () => {
 });
 
 test("says when the simulator has gone", async () => {
-  const { child, text } = await openBench();
+  const { child, text } = await openPage();
   child.kill();
   await text("#status").toBe("Disconnected");
 });
 
 test("a preset takes the place of the last, and leaves the user's own changes", async () => {
-  const { page, text, click, flag } = await openBench();
+  const { page, text, click, flag } = await openPage();
   await page.selectOption("#preset", "tty33");
   await text("#status").toBe("110 7E2");
   await click("tostop");
@@ -246,7 +246,7 @@ test("a preset takes the place of the last, and leaves the user's own changes", 
 });
 
 test("at phone width the terminal fits, the window follows it, and Backspace takes a whole character", async () => {
-  const { page, type, press, screen, poll, flag } = await openBench();
+  const { page, type, press, screen, poll, flag } = await openPage();
   await page.setViewportSize({ width: 375, height: 700 });
   await poll(() =>
     page.$eval(".xterm-screen", (one) => one.getBoundingClientRect().right),

@@ -3,7 +3,7 @@ import { get } from "node:http";
 import { expect, onTestFinished, test } from "vitest";
 import { WebSocket } from "ws";
 import { xstty } from "../support/cli.js";
-import { startBench } from "./start-bench.js";
+import { startPage } from "./start-page.js";
 
 async function statusOf(url, headers = {}) {
   const [response] = await once(get(url, { headers }), "response");
@@ -19,7 +19,7 @@ async function connect(url, headers = {}) {
 }
 
 test("serves its own page, under either name for loopback, and nothing else", async () => {
-  const { url } = await startBench();
+  const { url } = await startPage();
   const { port, origin } = new URL(url);
   expect(await statusOf(url)).toBe(200);
   expect(await statusOf(url, { host: `localhost:${port}` })).toBe(200);
@@ -28,7 +28,7 @@ test("serves its own page, under either name for loopback, and nothing else", as
 });
 
 test("refuses other origins and other Host headers", async () => {
-  const { url } = await startBench();
+  const { url } = await startPage();
   const other = `other.example:${new URL(url).port}`;
   for (const headers of [
     { origin: "http://other.example" },
@@ -42,8 +42,8 @@ test("refuses other origins and other Host headers", async () => {
   }
 });
 
-test("drops a page that sends what the bench never does, and carries on", async () => {
-  const { url } = await startBench();
+test("drops a page that sends what the page never does, and carries on", async () => {
+  const { url } = await startPage();
   for (const message of ["{", '{"type":"stop"}', '{"type":"stty","words":"bogus"}']) {
     const socket = await connect(url);
     socket.send(message);
@@ -53,7 +53,7 @@ test("drops a page that sends what the bench never does, and carries on", async 
 });
 
 test("says when its port is taken", async () => {
-  const { port } = new URL((await startBench()).url);
+  const { port } = new URL((await startPage()).url);
   const { status, stderr } = await xstty(["sim", "--web", port]);
   expect(stderr).toMatch(new RegExp(`^xstty: --web ${port}: .*in use`));
   expect(status).toBe(2);

@@ -15,7 +15,7 @@ export interface Host {
   readonly console: Pick<Tty, "stats">;
   readonly linePort: Pick<SerialPort, "ownEchoes">;
   readonly consolePort: Pick<ConsolePort, "unheard">;
-  readonly server: Pick<Server, "client" | "counters" | "lastEnding"> | undefined;
+  readonly server: Pick<Server, "clientAddress" | "counters" | "lastEnding"> | undefined;
   readonly ssh: Pick<SshServer, "sessions" | "refused" | "lastRefusal"> | undefined;
   readonly sessionLosses: Readonly<Losses>;
   readonly boot: Pick<Boot, "uptime" | "reason">;
@@ -51,7 +51,7 @@ export const stats = Object.freeze<Command<Host>>({
     }
     if (server) {
       await print(
-        `\nserver: ${server.client === undefined ? "no client" : visible(server.client)}\n${rows({ ...server.counters, turnedAway: host.board.network.turnedAway })}`,
+        `\nserver: ${server.clientAddress === undefined ? "no client" : visible(server.clientAddress)}\n${rows({ ...server.counters, turnedAway: host.board.network.turnedAway })}`,
       );
       if (server.lastEnding) await print(`the last session ended: ${visible(server.lastEnding)}\n`);
     }

@@ -1,4 +1,4 @@
-// The rule of hal/gathering.ts, as part of the port's contract.
+// When a port wakes script, as part of the port's contract.
 import { between, same } from "../../support/checks.js";
 import { codes, pattern } from "./rig.js";
 

@@ -1,0 +1,61 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { bootAdapter, MemoryStore } from "../support/adapter.js";
+import { bootSsh, identity, publicLine } from "../support/ssh.js";
+
+const KEY = publicLine(identity(2), "ann@laptop");
+
+test("a pasted key is added, listed and removed, whatever its comment", async () => {
+  const rig = await bootAdapter();
+  await rig.onConsole("keys add\r");
+  expect(await rig.onConsole(`  ${KEY} it's "mine"; #1 \r\n`)).toContain("Added: admin SHA256:");
+  expect(await rig.run("keys")).toMatch(/ 1 admin SHA256:\S{43} ann@laptop it's "mine"; #1\n$/);
+  await rig.run(`keys add line ${KEY}`);
+  expect(await rig.run("keys list")).toMatch(/^host key \S+\n 1 line {2}\S+ ann@laptop\n$/);
+  expect(await rig.run("keys remove ann@laptop")).toContain("Removed");
+  expect(await rig.run("keys")).toContain("No key may log in yet");
+});
+
+test.each([
+  [`ssh-rsa ${"A".repeat(540)} ann`, "ssh-keygen -t ed25519"],
+  [KEY.slice(0, 60), "damaged or cut short"],
+  ["-----BEGIN OPENSSH PRIVATE KEY-----", "that is a private key"],
+  [`restrict ${KEY}`, "options before a key"],
+])("%s is refused", async (line, reason) => {
+  const rig = await bootAdapter();
+  expect(await rig.run(`keys add ${line}`)).toContain(reason);
+  expect(rig.store.texts).toEqual({});
+});
+
+test("the host key outlasts reset and a restart, and is never shown", async () => {
+  const first = await bootSsh();
+  const { hostKey } = await first.open("line");
+  const [seed] = first.store.texts["ssh-self"].split("\n");
+  expect(await first.run("show -v; stats; keys; keys public; save; reset")).not.toContain(seed);
+  const second = await bootSsh({}, { store: first.store });
+  expect((await second.open("line")).hostKey).toEqual(hostKey);
+  expect(await second.run("keys")).toContain(second.adapter.keys.fingerprint(hostKey));
+});
+
+test("a power cut at any point of a save leaves the old keys or the new", async () => {
+  const { store, run } = await bootAdapter();
+  await run(`keys; keys add ${KEY}`);
+  const counts = new Set();
+  for (let power = 0; power < 450; power += 3) {
+    const cut = Object.assign(new MemoryStore(store.texts), { power });
+    await (await bootAdapter({}, { store: cut })).run(`keys add ${publicLine(identity(3))}`);
+    const { adapter } = await bootAdapter({}, { store: new MemoryStore(cut.texts) });
+    expect(adapter.keys.allows({ user: "admin", key: identity(2).blob })).toBe(true);
+    counts.add(adapter.keys.storedKeys().length);
+  }
+  expect([...counts]).toEqual([1, 2]);
+});
+
+test("keys in the first stored format open", async () => {
+  const fixture = new URL("fixtures/keys-v1.json", import.meta.url);
+  const rig = await bootAdapter({}, { store: new MemoryStore(JSON.parse(readFileSync(fixture))) });
+  const shown = (number) => rig.adapter.keys.fingerprint(identity(number).blob);
+  expect(await rig.run("keys; keys hosts")).toBe(
+    `host key ${shown(1)}\n 1 admin ${shown(2)} ann@laptop\n 2 line  ${shown(3)}\nvax:2222 ${shown(4)}\n`,
+  );
+});

@@ -1,0 +1,111 @@
+// An SSH client on the virtual clock, which can be made to misbehave. Real ones are in test/clients.
+import { Connection } from "../../firmware/net/connection.js";
+import { Losses } from "../../firmware/net/losses.js";
+import { logIn } from "../../firmware/ssh/client-login.js";
+import { ClientSession, openSession } from "../../firmware/ssh/client-session.js";
+import { formatPublicKey, Identity } from "../../firmware/ssh/public-key.js";
+import { OUTBOX, Transport } from "../../firmware/ssh/transport.js";
+import { portableByteRuns as runs } from "../../hal/byte-runs.js";
+import { END_OF_STREAM } from "../../hal/network.js";
+import { fromLatin1, toLatin1 } from "../../host-sim/hal/latin1.js";
+import { bootServer, sodium } from "./adapter.js";
+
+export const identity = (number) => new Identity(sodium, new Uint8Array(32).fill(number));
+export const publicLine = (key, comment = "") => formatPublicKey({ blob: key.blob, comment });
+export const OWNER = identity(1);
+
+/** The far end of a Peer, as a socket. What is sent passes through `wire.change`. */
+function socketOf(peer, wire) {
+  let listener;
+  let arrived = "";
+  for (const name of ["write", "close"]) {
+    const real = peer.socket[name];
+    peer.socket[name] = (...args) => (peer.clock.after(0, () => listener.onReady()), real(...args));
+  }
+  return {
+    listen: (next) => void (listener = next),
+    read(target) {
+      arrived += peer.take();
+      if (arrived === "" && peer.closed) return END_OF_STREAM;
+      const piece = fromLatin1(arrived.slice(0, target.length));
+      arrived = arrived.slice(piece.length);
+      target.set(piece);
+      return piece.length;
+    },
+    write: (source, start, end) => (
+      peer.send(wire.change(toLatin1(source.subarray(start, end)))),
+      end - start
+    ),
+    close: () => peer.close(),
+  };
+}
+
+export async function bootSsh(settings = {}, options = {}) {
+  const extraKeys = [publicLine(OWNER)];
+  const rig = await bootServer({ ssh: "22", ...settings }, { extraKeys, ...options });
+  const parts = { clock: rig.clock, runs, losses: new Losses() };
+
+  /** Lets time pass until the promise has settled. */
+  async function settle(promise) {
+    let isSettled = false;
+    promise.finally(() => (isSettled = true)).catch(() => undefined);
+    for (let waited = 0; !isSettled; waited += 50) {
+      if (waited > 60_000) throw new Error("nothing came");
+      await rig.wait(waited && 50);
+    }
+    return promise;
+  }
+
+  function call(address = "192.168.1.2") {
+    const peer = rig.network.dial(22, address);
+    const client = { peer, change: (text) => text };
+    const connection = new Connection(socketOf(peer, client), parts);
+    connection.reserve(OUTBOX);
+    const checkHostKey = async (blob) => void (client.hostKey = blob);
+    const transport = new Transport(connection, sodium, { checkHostKey });
+    return Object.assign(client, {
+      transport,
+      start: () => settle(transport.start()),
+      receive: () => settle(transport.receive()),
+      logIn: (name, key = OWNER) => settle(logIn(transport, { name }, key)),
+    });
+  }
+
+  /** A shell, or the line, with no terminal asked for. */
+  async function open(user, { key, address, command } = {}) {
+    const client = call(address);
+    await client.start();
+    await client.logIn(user, key);
+    const session = new ClientSession(
+      client.transport,
+      await settle(openSession(client.transport)),
+      runs,
+    );
+    const { channel } = session;
+    const closed = channel.run().then(
+      () => "closed",
+      (error) => error.message,
+    );
+    if (command) session.startCommand(command);
+    else channel.request("shell", false);
+    await rig.wait();
+    return Object.assign(client, {
+      session,
+      closed,
+      /** Returns how much the window took. */
+      send: (text) => channel.write(fromLatin1(text), 0, text.length),
+      async take() {
+        const buffer = new Uint8Array(4096);
+        for (let text = ""; ;) {
+          await rig.wait();
+          const count = channel.read(buffer);
+          if (count <= 0) return text;
+          text += toLatin1(buffer.subarray(0, count));
+        }
+      },
+    });
+  }
+
+  await rig.adapter.ready;
+  return Object.assign(rig, { call, open, settle, ssh: rig.adapter.ssh });
+}
