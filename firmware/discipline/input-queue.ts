@@ -98,7 +98,7 @@ export class InputQueue {
   /** Appends bytes through the tables until a stop, or until there is no room. Returns how many. */
   append(source: Uint8Array, start: number, end: number, tables: RunTables): number {
     const { runs, size, canonical } = this;
-    const room = this.longestFrame > 0 && !canonical ? this.roomInFrame() : this.room();
+    const room = canonical || this.longestFrame === 0 ? this.room() : this.roomInFrame();
     if (room <= 0) return 0;
     const most = end - start < room ? end - start : room;
     const tail = this.tailFor(most);

@@ -41,18 +41,6 @@ export interface Readiness {
   readonly isReady: () => boolean;
 }
 
-function withBytes(
-  data: Bytes,
-  name: string,
-  call: (bytes: Uint8Array) => Promise<number>,
-): Promise<number> {
-  try {
-    return call(asBytes(data, name));
-  } catch (error) {
-    return rejected(error);
-  }
-}
-
 /** An open terminal. Calls that can wait return promises, and fail with a SystemError. */
 export class TtyFile {
   private readonly resource: Resource = { release: () => this.release() };
@@ -111,8 +99,7 @@ export class TtyFile {
 
   /** Resolves to how many bytes were put in `buffer`. Zero is end of file, or TIME running out. */
   read(buffer: Bytes, limits?: WaitLimits): Promise<number> {
-    if (!(buffer instanceof Uint8Array))
-      return withBytes(buffer, "read", (bytes) => this.read(bytes, limits));
+    if (!(buffer instanceof Uint8Array)) return this.retryAsBytes("read", buffer, limits);
     const { entry } = this;
     const { reading } = this.device;
     const read = new Read(reading, entry, buffer, true);
@@ -160,8 +147,7 @@ export class TtyFile {
   /** Resolves to how many bytes were queued: all, unless O_NONBLOCK or a signal cuts in. Text is sent as UTF-8. */
   write(data: Bytes | string, limits?: WaitLimits): Promise<number> {
     const bytes = typeof data === "string" ? encodeText(data) : data;
-    if (!(bytes instanceof Uint8Array))
-      return withBytes(bytes, "write", (view) => this.write(view, limits));
+    if (!(bytes instanceof Uint8Array)) return this.retryAsBytes("write", bytes, limits);
     const { entry } = this;
     const { writing } = this.device;
     return performWithin(limits, writing, entry.process, new Write(writing, entry, bytes, true));
@@ -266,6 +252,14 @@ export class TtyFile {
     if (this.entry.state === "closed") return;
     const isLast = this.release();
     if (isLast) await this.device.files.closed(this.entry.process);
+  }
+
+  private retryAsBytes(call: "read" | "write", data: Bytes, limits?: WaitLimits): Promise<number> {
+    try {
+      return this[call](asBytes(data, call), limits);
+    } catch (error) {
+      return rejected(error);
+    }
   }
 
   private getLineReader(): LineReader {

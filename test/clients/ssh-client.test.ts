@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { userInfo } from "node:os";
 import { fileURLToPath } from "node:url";
@@ -27,7 +27,7 @@ async function startSshd(terminal) {
   const [, key] = await terminal.type("keys public\n", /(ssh-ed25519 .*)\r\n/);
   writeFileSync(`${folder}/allowed`, `${key}\n`);
   if (process.getuid() === 0) mkdirSync("/run/sshd", { recursive: true });
-  const sshd = { folder, log: "" };
+  const sshd = { folder, log: () => readFileSync(`${folder}/log`, "utf8") };
   sshd.options = {
     HostKey: makeKey(folder, "host"),
     AuthorizedKeysFile: `${folder}/allowed`,
@@ -38,10 +38,9 @@ async function startSshd(terminal) {
   };
   const server = createServer({ pauseOnConnect: true }, (socket) => {
     const options = Object.entries(sshd.options).map(([name, value]) => `-o${name}=${value}`);
-    const child = spawn(SSHD, ["-i", "-e", "-f", "/dev/null", ...options], {
-      stdio: [socket, socket, "pipe"],
+    spawn(SSHD, ["-i", "-E", `${folder}/log`, "-f", "/dev/null", ...options], {
+      stdio: [socket, socket, "ignore"],
     });
-    child.stderr.on("data", (text) => (sshd.log += text));
     socket.destroy();
   });
   onTestFinished(() => void server.close());
@@ -62,10 +61,10 @@ describeNeeding("sshd, asyncssh and libsodium", PROBE)("the ssh command", () => 
     expect(numbers === Array.from({ length: 9000 }, (_, at) => `${at + 1}\r\n`).join("")).toBe(
       true,
     );
-    expect(sshd.log.match(/NEWKEYS received/g).length).toBeGreaterThan(1);
+    expect(sshd.log().match(/NEWKEYS received/g).length).toBeGreaterThan(1);
 
-    await type(`stty intr ^B; ${sshd.command}\n`, /[$#] $/);
-    await type("echo $TERM; stty -a\n", /vt100\s+speed 921600 baud; rows 31; columns 97;[^^]*\^B/);
+    await type(`stty 115200 intr ^B; ${sshd.command}\n`, /[$#] $/);
+    await type("echo $TERM; stty -a\n", /vt100\s+speed 115200 baud; rows 31; columns 97;[^^]*\^B/);
     await type("~.\n", "Connection closed.");
 
     sshd.options.Ciphers = "aes128-ctr";
@@ -77,7 +76,7 @@ describeNeeding("sshd, asyncssh and libsodium", PROBE)("the ssh command", () => 
     await stdout.until("the host's key has changed");
     await type(`${forget}; ${sshd.command}\n`, "Trust it");
     await type("no\n", "was not accepted");
-    expect(sshd.log.match(/Accepted publickey/g)).toHaveLength(2);
+    expect(sshd.log().match(/Accepted publickey/g)).toHaveLength(2);
   });
 
   test("logs in by password and by questions, with no echo of secrets", async () => {

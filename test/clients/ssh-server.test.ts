@@ -20,7 +20,17 @@ async function serve(engine) {
   const folder = scratchFolder();
   const key = makeKey(folder, "owner");
   const sim = startXstty([
-    ...["sim", "--engine", engine, "--role", "server", "--line", "loopback", "--stty", "921600"],
+    ...[
+      "sim",
+      "--engine",
+      engine,
+      "--role",
+      "server",
+      "--line",
+      "loopback",
+      "--stty",
+      "921600 crtscts",
+    ],
     ...["--ssh", "0", "--authorized-keys", `${key}.pub`, "--set", "second-client=takeover"],
   ]);
   const [, port] = await sim.stderr.until(/ssh is listening on 127\.0\.0\.1:(\d+)\s/);
