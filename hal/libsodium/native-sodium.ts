@@ -8,8 +8,11 @@ function filled(length: number, fill: (result: Uint8Array) => unknown): Uint8Arr
   return result;
 }
 
-/** The functions are bound only here, since an XS host may have been built without them. */
-export function nativeSodium(): Sodium {
+/**
+ * The functions are bound only here, since an XS host may have been built without them.
+ * An arrow, since the SDK's compiler warns of a `function` that holds `native()` and does more than call it.
+ */
+export const nativeSodium = (): Sodium => {
   const sha256 = native("xstty_sodium_sha256") as Native;
   const equal = native("xstty_sodium_equal") as Native;
   const x25519 = native("xstty_sodium_x25519") as Native;
@@ -35,4 +38,4 @@ export function nativeSodium(): Sodium {
       filled(SIGNATURE_BYTES, (signature) => sign(signature, message, message.length, seed)),
     verify: (message, signature, key) => verify(signature, message, message.length, key) === 1,
   };
-}
+};
