@@ -154,7 +154,7 @@ export class InputQueue {
 
   /** Moves readable bytes to `target`, up to and with the first marked one. Returns how many. */
   take(target: Uint8Array, start: number, end: number): number {
-    const { head, marks, runs, readable } = this;
+    const { head, size, marks, runs, readable } = this;
     const most = end - start < readable ? end - start : readable;
     const plain = runs.scan(marks, head, head + most, this.anyMark);
     const used = plain < most ? plain + 1 : most;
@@ -164,16 +164,17 @@ export class InputQueue {
     this.boundary = mark;
     this.taken += count;
     if (this.gaps !== undefined) this.passGaps(this.gaps, used, mark);
-    this.advance(used);
+    if (size > this.pastPeak) this.pastPeak = size;
+    this.readable = readable - used;
+    this.size = size - used;
+    this.head = size === used ? 0 : head + used;
     return count;
   }
 
   /** A read that has filled its buffer still swallows an EOF, or the next would return zero. */
   skipEndOfFile(): void {
-    if (this.readable === 0 || (this.markAt(0) & (HIDDEN | SUSPEND)) !== HIDDEN) return;
-    this.setMark(0, 0);
-    if (this.gaps) this.passGaps(this.gaps, 1, LINE_END);
-    this.advance(1);
+    const isNext = this.readable > 0 && (this.markAt(0) & (HIDDEN | SUSPEND)) === HIDDEN;
+    if (isNext) this.take(new Uint8Array(1), 0, 1);
   }
 
   /** Puts back bytes that have been taken, as readable as they were. */
@@ -295,13 +296,5 @@ export class InputQueue {
     this.marks.fill(0, Math.max(size, head), head + size);
     this.head = 0;
     return size;
-  }
-
-  private advance(count: number): void {
-    const { head, size } = this;
-    if (size > this.pastPeak) this.pastPeak = size;
-    this.readable -= count;
-    this.size = size - count;
-    this.head = size === count ? 0 : head + count;
   }
 }

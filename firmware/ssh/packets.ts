@@ -7,6 +7,7 @@ import { Reader, SshError } from "./message.js";
 
 /** Far below the 35,000 that the RFC asks for, but enough for any greeting. A channel asks for less. */
 const LONGEST_INCOMING = 4096;
+const USUAL_INCOMING = 1088;
 export const LONGEST_PAYLOAD = 1280;
 const LENGTH_BYTES = 4;
 const BLOCK = 8;
@@ -103,13 +104,14 @@ export class PacketWriter extends PacketStream {
 }
 
 export class PacketReader extends PacketStream {
-  private readonly packet = new Uint8Array(LENGTH_BYTES + LONGEST_INCOMING + TAG_BYTES);
+  /** Holds any packet of data. A longer one gets a buffer of its own. */
+  private readonly usual = new Uint8Array(USUAL_INCOMING);
 
   /** The next payload, which is good until the next call. */
   async receive(): Promise<Uint8Array> {
-    const { packet, cipher } = this;
-    await this.fill(0, LENGTH_BYTES);
-    const lengthBytes = packet.slice(0, LENGTH_BYTES);
+    const { usual, cipher } = this;
+    await this.fill(usual, 0, LENGTH_BYTES);
+    const lengthBytes = usual.slice(0, LENGTH_BYTES);
     cipher?.begin(this.sequence);
     cipher?.cryptLength(lengthBytes);
     const length = new Reader(lengthBytes).uint32();
@@ -117,7 +119,9 @@ export class PacketReader extends PacketStream {
       throw new SshError(`a packet is damaged, or longer than ${LONGEST_INCOMING} bytes`);
     }
     const end = LENGTH_BYTES + length;
-    await this.fill(LENGTH_BYTES, cipher ? end + TAG_BYTES : end);
+    const packet = end + TAG_BYTES <= usual.length ? usual : new Uint8Array(end + TAG_BYTES);
+    if (packet !== usual) packet.set(usual.subarray(0, LENGTH_BYTES));
+    await this.fill(packet, LENGTH_BYTES, cipher ? end + TAG_BYTES : end);
     cipher?.open(packet, end);
     const padding = packet[LENGTH_BYTES];
     if (padding < LEAST_PADDING || padding > length - 2)
@@ -129,18 +133,18 @@ export class PacketReader extends PacketStream {
 
   /** One of the lines that come before any packet, without its end. */
   async receiveLine(longest: number): Promise<Uint8Array> {
+    const line = this.usual;
     for (let at = 0; at < longest; at++) {
-      await this.fill(at, at + 1);
-      if (this.packet[at] === NL)
-        return this.packet.slice(0, this.packet[at - 1] === CR ? at - 1 : at);
+      await this.fill(line, at, at + 1);
+      if (line[at] === NL) return line.slice(0, line[at - 1] === CR ? at - 1 : at);
     }
     throw new SshError("the other side does not speak SSH");
   }
 
-  private async fill(start: number, end: number): Promise<void> {
+  private async fill(packet: Uint8Array, start: number, end: number): Promise<void> {
     const { connection } = this;
     for (let at = start; at < end;) {
-      const count = await connection.read(this.packet.subarray(at, end));
+      const count = await connection.read(packet.subarray(at, end));
       if (count === 0)
         throw new ConnectionClosed(connection.reason || "the other side closed the connection");
       at += count;

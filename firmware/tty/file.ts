@@ -99,10 +99,12 @@ export class TtyFile {
 
   /** Resolves to how many bytes were put in `buffer`. Zero is end of file, or TIME running out. */
   read(buffer: Bytes, limits?: WaitLimits): Promise<number> {
-    if (!(buffer instanceof Uint8Array)) return this.retryAsBytes("read", buffer, limits);
+    // On XS `instanceof` costs twice as much, and this is paid for every line.
+    if (buffer?.constructor !== Uint8Array && !(buffer instanceof Uint8Array))
+      return this.retryAsBytes("read", buffer, limits);
     const { entry } = this;
     const { reading } = this.device;
-    const read = new Read(reading, entry, buffer, true);
+    const read = new Read(reading, entry, buffer as Uint8Array, true);
     return limits === undefined
       ? perform(reading.waiters, entry.process, read)
       : performWithin(limits, reading, entry.process, read);

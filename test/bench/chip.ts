@@ -22,6 +22,9 @@ function setTimers(next) {
   nextAt = next.reduce((first, { at }) => Math.min(first, at), NEVER);
 }
 
+/** What a stopped adapter's last timers hold must not be counted against the next one. */
+export const dropTimers = () => setTimers([]);
+
 export const clock = {
   now,
   after(ms, callback) {

@@ -38,8 +38,8 @@ async function receive(input, { keeps, asJob, ...options }) {
   return result;
 }
 
-async function write(input, options) {
-  const { tty, file } = await openTty(options);
+async function write(input, { stty }) {
+  const { tty, file } = await openTty({ stty });
   const pieces = [];
   for (let at = 0; at < input.length; at += WRITE_SIZE)
     pieces.push(input.subarray(at, at + WRITE_SIZE));

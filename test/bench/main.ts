@@ -22,7 +22,7 @@ function fail(message) {
 }
 
 function report(holds, name, ...cells) {
-  const text = name.padEnd(42) + cells.map((cell = "") => String(cell).padStart(11)).join("");
+  const text = name.padEnd(46) + cells.map((cell = "") => String(cell).padStart(11)).join("");
   if (!holds) process.exitCode = 1;
   if (!json) console.log(holds ? text.trimEnd() : `${text}  OVER THE LIMIT`);
 }
@@ -96,13 +96,15 @@ for (const key of Object.keys(ROWS.turn)) {
 const { creation } = JSON.parse(readFileSync(packagePath("manifest.json"), "utf8"));
 const slotLimit = creation.heap.initial;
 const chunkLimit = creation.chunk.initial;
-const { roles, growth } = await request({ connections: CONNECTIONS });
+const { roles, crowds, growth } = await request({ connections: CONNECTIONS });
 program.close();
-figures.heap = roles;
+figures.heap = { ...roles, ...crowds };
 heading("the XS heap, and what the manifest gives", "slots", slotLimit, "chunks", chunkLimit);
 for (const [name, { slots, chunkBytes }] of Object.entries(roles)) {
   report(slots <= slotLimit && chunkBytes <= chunkLimit, name, slots, "", chunkBytes);
 }
+for (const [name, { slots, chunkBytes }] of Object.entries(crowds))
+  report(true, `${name} (grows)`, slots, "", chunkBytes);
 report(
   growth.slots <= 0 && growth.chunkBytes <= 0,
   `growth over ${growth.served} connections`,

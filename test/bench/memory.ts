@@ -2,7 +2,7 @@
 import { encodeText } from "../../firmware/base/text.js";
 import { heap } from "../../host-sim/xs/runtime.js";
 import { bootAdapter, SERVER } from "./adapter-rig.js";
-import { CONSOLE, LINE, run, sendTo } from "./chip.js";
+import { CONSOLE, dropTimers, LINE, run, sendTo } from "./chip.js";
 
 const DO_LINEMODE = Uint8Array.of(255, 253, 34);
 const NOTHING = new Uint8Array(0);
@@ -18,6 +18,7 @@ async function costOf(settings, use) {
   await use(rig);
   const cost = grownSince(before);
   await rig.stop();
+  dropTimers();
   return cost;
 }
 
@@ -58,9 +59,21 @@ const ROLES = {
     () => run(() => sendTo(CONSOLE, encodeText("connect\r"))),
   ],
   "SSH, one client on the line": [SSH, (rig) => logIn(rig, "line")],
-  "the same, and an admin": [SSH, (rig) => logIn(rig, "line", "admin")],
+  "SSH, one admin": [SSH, (rig) => logIn(rig, "admin")],
+};
+
+/** The manifest is sized for one SSH client. These make the heap grow. */
+const CROWDS = {
+  "SSH, one of each": [SSH, (rig) => logIn(rig, "line", "admin")],
   "SSH, one client and three logging in": [SSH, (rig) => logIn(rig, "line", "", "", "")],
 };
+
+async function costsOf(states) {
+  const costs = {};
+  for (const [name, [settings, use]] of Object.entries(states))
+    costs[name] = await costOf(settings, use);
+  return costs;
+}
 
 async function growthOver(connections) {
   const rig = await bootAdapter({ ...SERVER, linger: "0", stty: "2000000" });
@@ -89,8 +102,6 @@ async function growthOver(connections) {
 export async function measureHeap(connections) {
   // The first boot also makes what the engine keeps for good, such as property names.
   await costOf({}, dial);
-  const roles = {};
-  for (const [name, [settings, use]] of Object.entries(ROLES))
-    roles[name] = await costOf(settings, use);
-  return { roles, growth: await growthOver(connections) };
+  const [roles, crowds] = [await costsOf(ROLES), await costsOf(CROWDS)];
+  return { roles, crowds, growth: await growthOver(connections) };
 }
