@@ -104,7 +104,7 @@ export class TtyFile {
       return this.retryAsBytes("read", buffer, limits);
     const { entry } = this;
     const { reading } = this.device;
-    const read = new Read(reading, entry, buffer as Uint8Array, true);
+    const read = new Read(reading, entry, buffer, true);
     return limits === undefined
       ? perform(reading.waiters, entry.process, read)
       : performWithin(limits, reading, entry.process, read);

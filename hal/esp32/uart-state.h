@@ -10,7 +10,7 @@ enum {
   MOST_IN_ONE_OVERRUN = UINT16_MAX >> VALUE_SHIFT,
   TRANSMIT_SIZE = 2048,
   THROTTLE_LEVEL = 768,  // PORT_THROTTLE_LEVEL
-  // As in hal/gathering.ts.
+  // As in host-sim/hal/gatherer.ts.
   GATHER_LEVEL = 704,
   LONGEST_GATHER_US = 19900,
   // A higher threshold leaves the handler too little time at high speeds.

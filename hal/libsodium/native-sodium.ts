@@ -23,9 +23,9 @@ export const nativeSodium = (): Sodium => {
   const start = native("xstty_sodium_start") as Native;
   start();
   return {
-    chacha20: native("xstty_sodium_chacha20") as Native,
-    appendTag: native("xstty_sodium_append_tag") as Native,
-    random: native("xstty_sodium_random") as Native,
+    chacha20: native("xstty_sodium_chacha20"),
+    appendTag: native("xstty_sodium_append_tag"),
+    random: native("xstty_sodium_random"),
     hasTag: (bytes, length, key) => hasTag(bytes, length, key) === 1,
     sha256: (message) => filled(KEY_BYTES, (digest) => sha256(digest, message, message.length)),
     equal: (one, other) => one.length === other.length && equal(one, other, one.length) === 1,
