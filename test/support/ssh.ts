@@ -15,7 +15,7 @@ export const publicLine = (key, comment = "") => formatPublicKey({ blob: key.blo
 export const OWNER = identity(1);
 
 /** The far end of a Peer, as a socket. What is sent passes through `wire.change`. */
-function socketOf(peer, wire) {
+export function socketOf(peer, wire = { change: (text) => text }) {
   let listener;
   let arrived = "";
   for (const name of ["write", "close"]) {
@@ -23,7 +23,7 @@ function socketOf(peer, wire) {
     peer.socket[name] = (...args) => (peer.clock.after(0, () => listener.onReady()), real(...args));
   }
   return {
-    listen: (next) => void (listener = next),
+    listen: (next) => ((listener = next), void peer.clock.after(0, () => next.onReady())),
     read(target) {
       arrived += peer.take();
       if (arrived === "" && peer.closed) return END_OF_STREAM;
