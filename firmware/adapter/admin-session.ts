@@ -59,9 +59,8 @@ async function runShell<Host>(
     const file = held.dup(process);
     await file.ioctl("TIOCSCTTY");
     const shell = new Shell(process, file, parts.shell);
-    if (command !== undefined) return shell.runOnce(command);
-    await shell.run();
-    return 0;
+    await (command === undefined ? shell.run() : shell.runOnce(command));
+    return shell.status;
   });
   held.watch({ onHangup: () => leader.kill("SIGHUP") });
   const status = await leader.ended;
@@ -95,7 +94,12 @@ export async function serveAdmin<Host>(
     .catch(() => undefined);
   const shown = carryOutput(master, connection).catch(hangUp);
   // It fails if the client has left already, or the table of processes is full.
-  session.setStatus(await runShell(tty, command, parts).catch(() => 1));
+  const status = await runShell(tty, command, parts).catch(() => 1);
+  const { inputDropped, inputFlushed, outputFlushed } = tty.stats();
+  parts.losses.leaveUnread(inputDropped + inputFlushed);
+  parts.losses.abandon(outputFlushed);
+  // A script must not take a command that got part of its input for a success.
+  session.setStatus(status || Number(modes === undefined && inputDropped > 0));
   tty.close();
   await shown;
   connection.finish("the shell has ended");

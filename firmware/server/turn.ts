@@ -19,6 +19,7 @@ export interface LineProgress {
   readonly heard: number;
   readonly written: number;
   readonly unsent: number;
+  readonly flushed: number;
 }
 
 /** The latest time at which a count can have changed, or a condition can have held. */
@@ -44,6 +45,7 @@ export class Turn {
   private endedAt: number | undefined;
   private readonly startedAt: number;
   private readonly writtenBefore: number;
+  readonly flushedBefore: number;
   /** The client's data is going out, or the device's is coming in. */
   private readonly speaking: Gauge;
   private readonly answering: Gauge;
@@ -61,6 +63,7 @@ export class Turn {
     this.now = now;
     this.startedAt = now;
     this.writtenBefore = line.written;
+    this.flushedBefore = line.flushed;
     this.speaking = new Gauge(line.written, -Infinity);
     this.answering = new Gauge(line.heard, -Infinity);
     this.arriving = new Gauge(0, now);

@@ -7,7 +7,7 @@ export interface ShellControls {
   allCommands(): Pick<Command, "name" | "usage" | "summary">[];
   /** Gives a job the terminal until it stops or ends. Returns whether to go on with the line. */
   runInForeground(job: Job): Promise<boolean>;
-  exit(): void;
+  exit(status?: number): void;
 }
 
 export type Builtin<Uses extends keyof ShellControls = keyof ShellControls> = Command<

@@ -6,7 +6,7 @@ export interface ParsedCommand {
 const MAX_WORDS = 160;
 
 /**
- * Splits a line into commands at `;` and `&`, and those into words. Quotes and backslashes work as
+ * Splits a line into commands at `;`, `&` and newlines, and those into words. Quotes and backslashes work as
  * in sh. There are no comments, so that `stty erase #` means what it says.
  */
 export function parseLine(line: string): ParsedCommand[] {
@@ -46,6 +46,7 @@ export function parseLine(line: string): ParsedCommand[] {
       quote = character;
       word ??= "";
     } else if (" \t\r\0".includes(character)) endWord();
+    else if (character === "\n") endCommand("");
     else if (character === ";" || character === "&") endCommand(character);
     else if (word === undefined && "|>".includes(character)) {
       throw new Error(`there are no pipes or files: quote "${character}" to use it as text`);

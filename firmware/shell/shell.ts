@@ -51,7 +51,7 @@ export type ShellEnding = "exit" | "looped-back";
 /** An interactive shell with job control. Its process leads the session that the terminal controls. */
 export class Shell<Host = unknown> implements ShellControls {
   readonly jobs = new JobList();
-  private wantsToExit = false;
+  private exitsWith: number | undefined;
   /** That of the last command, as sh has it. */
   private exitCode = 0;
 
@@ -66,7 +66,7 @@ export class Shell<Host = unknown> implements ShellControls {
     this.outliveKeys();
     try {
       await this.say(["", options.banner, ...options.notices(), ""].join("\n"));
-      while (!this.wantsToExit) {
+      while (this.exitsWith === undefined) {
         const line = await this.prompt();
         if (line === undefined) break;
         if (line === options.banner) return "looped-back";
@@ -78,19 +78,23 @@ export class Shell<Host = unknown> implements ShellControls {
     }
   }
 
-  /** Runs one line, with no banner and no prompt. Resolves to its exit code. */
-  async runOnce(line: string): Promise<number> {
+  /** Runs one line, with no banner and no prompt. */
+  async runOnce(line: string): Promise<void> {
     this.outliveKeys();
     try {
       await this.runLine(line);
-      return this.exitCode;
     } finally {
       this.jobs.hangUp();
     }
   }
 
-  exit(): void {
-    this.wantsToExit = true;
+  /** What `exit` was given, or else the last command's. */
+  get status(): number {
+    return this.exitsWith ?? this.exitCode;
+  }
+
+  exit(status = this.exitCode): void {
+    this.exitsWith = status;
   }
 
   allCommands(): Pick<Command, "name" | "usage" | "summary">[] {
@@ -194,15 +198,15 @@ export class Shell<Host = unknown> implements ShellControls {
   private async runLine(line: string): Promise<void> {
     try {
       for (const parsed of parseLine(line)) {
-        if (this.wantsToExit || !(await this.runParsed(parsed))) return;
+        if (this.exitsWith !== undefined || !(await this.runParsed(parsed))) return;
       }
     } catch (error) {
-      this.exitCode = SYNTAX_ERROR;
       await this.complain(error);
     }
   }
 
-  private complain(error: unknown): Promise<void> {
+  private complain(error: unknown, exitCode = SYNTAX_ERROR): Promise<void> {
+    this.exitCode = exitCode;
     return this.say(`sh: ${visible(messageOf(error), MAX_MESSAGE)}\n`);
   }
 
@@ -219,13 +223,14 @@ export class Shell<Host = unknown> implements ShellControls {
       return this.exitCode !== CUT_SHORT;
     }
     const command = this.options.commands.find((candidate) => candidate.name === name);
-    this.exitCode = command ? 0 : NOT_FOUND;
     if (!command) {
       await this.complain(
         hasCursorKey(name) ? NO_CURSOR_KEYS : `${visible(name)}: command not found; try help`,
+        NOT_FOUND,
       );
       return true;
     }
+    this.exitCode = 0;
     const job = this.jobs.add(words.join(" "), () => this.spawn(command, args));
     if (!background) return this.runInForeground(job);
     await writeAll(tty, `[${job.id}] ${job.process.pid}\n`);

@@ -111,6 +111,42 @@ describe("the line", () => {
   });
 });
 
+test("a job that a signal from the line flushes has failed", async () => {
+  const rig = await bootSsh({ stty: "9600 isig" }, { timed: true });
+  const { send, session, closed } = await rig.open("line");
+  send(counting(2000));
+  session.sendEndOfFile();
+  await rig.wait(100);
+  rig.far.send("\x03");
+  await rig.settle(closed);
+  expect(session.status).toBe(1);
+});
+
+describe("an admin's session", () => {
+  async function run(rig, command, input = "") {
+    const { send, session, closed, take } = await rig.open("admin", { command });
+    send(input);
+    session.sendEndOfFile();
+    await rig.settle(closed);
+    return [await take(), session.status];
+  }
+
+  test.each([
+    ["echo a\n\necho b\n", "", "a\nb\n", 0],
+    ["exit 3; echo no", "", "", 3],
+    ["nosuch; exit", "", expect.stringContaining("not found"), 127],
+    [undefined, "nosuch\n", expect.stringContaining("not found"), 127],
+  ])("%j, with input %j, has the status that sh would", async (command, input, ...expected) => {
+    expect(await run(await bootSsh(), command, input)).toEqual(expected);
+  });
+
+  test("counts what a long line loses, and fails", async () => {
+    const rig = await bootSsh();
+    const [shown, status] = await run(rig, "cat", `${"a".repeat(1500)}\nend\n`);
+    expect([shown.length + rig.adapter.sessionLosses.unread, status]).toEqual([1505, 1]);
+  });
+});
+
 describe("the server refuses", () => {
   const forger = { blob: OWNER.blob, sign: (data) => identity(2).sign(data) };
   test.each([

@@ -2,8 +2,9 @@ import type { Builtin } from "../builtin.js";
 
 export const exit = Object.freeze<Builtin<"exit">>({
   name: "exit",
+  usage: "[STATUS]",
   summary: "end this session and its jobs",
-  run({ host }) {
-    host.exit();
+  run({ args: [status = ""], host }) {
+    host.exit(/^\d{1,9}$/.test(status) ? Number(status) & 0xff : undefined);
   },
 });
