@@ -3,7 +3,15 @@ import { defineConfig } from "vitest/config";
 
 const at = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-export default defineConfig({
+/** These drive other programs, and take most of the time. `npm test` leaves them to CI. */
+const SLOW = [
+  "test/clients/**",
+  "test/rv32/**",
+  "test/web/page.test.ts",
+  "test/cli/traces.test.ts",
+];
+
+export default defineConfig(({ mode }) => ({
   resolve: {
     alias: [
       { find: /^xstty$/, replacement: at("firmware/index.ts") },
@@ -12,7 +20,8 @@ export default defineConfig({
   },
   test: {
     include: ["test/**/*.test.ts"],
-    globalSetup: "test/support/build-xs.ts",
+    exclude: mode === "quick" && !process.env.XSTTY_SKIP_NOTHING ? SLOW : [],
+    globalSetup: "test/support/build-once.ts",
     setupFiles: "test/support/properties.ts",
     // Many tests wait for a real wire or client, so no core need be kept free.
     maxWorkers: "100%",
@@ -20,4 +29,4 @@ export default defineConfig({
     testTimeout: process.env.XSTTY_RUNS ? 0 : 180_000,
     hookTimeout: 180_000,
   },
-});
+}));

@@ -72,5 +72,7 @@ testNeeding("inetutils-telnetd", `test -x ${TELNETD}`).each([
     await stdout.until(answer);
   }
   child.stdin.end();
-  expect((await ended).stdout.match(/wrong/g)).toHaveLength(1);
+  // If telnetd notices the -echo in time, it rightly turns our echo off too.
+  const echoes = (await ended).stdout.split("wrong").length - 1;
+  expect(modes === "echo" ? [1] : [0, 1]).toContain(echoes);
 });

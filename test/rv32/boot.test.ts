@@ -21,7 +21,9 @@ describeNeeding(RV32_PACKAGES, RV32_PROBE)("on the ESP32-C3's instruction set", 
     const machine = await launch("test/rv32/machine-entry.ts");
     const screen = transcript();
     machine.ended.catch((error) => screen.add(error.message)).finally(screen.end);
-    machine.onMessage(({ type, port, bytes }) => {
+    machine.onMessage(({ type, port, bytes, message }) => {
+      if (type === "failed") screen.add(message);
+      if (type === "failed") screen.end();
       if (type === "output" && port === "line") screen.add(bytes);
     });
     const lastRestart = { kind: "power-on", detail: "" };

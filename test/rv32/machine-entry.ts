@@ -6,6 +6,6 @@ import { MemoryNetwork } from "../support/memory-network.js";
 
 runMachine(
   parentChannel(),
-  { runs, memory: heapBytes, network: (clock) => new MemoryNetwork(clock) },
+  { runs, memory: heapBytes, catchRejections() {}, network: (clock) => new MemoryNetwork(clock) },
   [],
 );

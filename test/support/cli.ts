@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import { packagePath } from "../../host-sim/paths.js";
 
-export const XSTTY = packagePath("host-sim/xstty.js");
+/** The bundle that host-sim/xstty.js has made, which saves each test making it again. */
+export const XSTTY = packagePath(".cache/xstty.js");
 
 /** A folder that is removed after the test. */
 export function scratchFolder() {
