@@ -62,11 +62,7 @@ const importDirection = [
     );
   }),
   forbidImports(["hal/*.ts"], "^(?!\\./[^/]+$)", "hal's interfaces import only each other."),
-  forbidImports(
-    ["hal/*/**"],
-    "/(firmware|host-sim)/|^node:",
-    "A HAL knows nothing above it.",
-  ),
+  forbidImports(["hal/*/**"], "/(firmware|host-sim)/|^node:", "A HAL knows nothing above it."),
   forbidImports(
     ["host-sim/**"],
     `/hal/esp32/|/tty/(?!(${TTY_API})\\.js)`,
