@@ -3,12 +3,12 @@ import { defineConfig } from "vitest/config";
 
 const at = (path: string) => fileURLToPath(new URL(path, import.meta.url));
 
-/** These drive other programs, and take most of the time. `npm test` leaves them to CI. */
+/** These drive other programs or wait in real time, and take most of the time. `npm test` leaves them to CI. */
 const SLOW = [
   "test/clients/**",
   "test/rv32/**",
   "test/web/page.test.ts",
-  "test/cli/traces.test.ts",
+  "test/cli/{traces,sim,crashes}.test.ts",
 ];
 
 export default defineConfig(({ mode }) => ({
