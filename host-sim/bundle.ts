@@ -1,5 +1,5 @@
 import { isUtf8 } from "node:buffer";
-import { readFile } from "node:fs/promises";
+import { readFileSync } from "node:fs";
 import { extname, relative } from "node:path";
 import { build, type BuildFailure, type BuildOptions, type Loader, type Plugin } from "esbuild";
 import { packagePath } from "./paths.js";
@@ -10,8 +10,8 @@ import { UserError } from "./user-error.js";
 const anyEncoding: Plugin = {
   name: "any-encoding",
   setup(bundler) {
-    bundler.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, async ({ path }) => {
-      const bytes = await readFile(path);
+    bundler.onLoad({ filter: /\.([cm]?[jt]s|json)$/ }, ({ path }) => {
+      const bytes = readFileSync(path);
       if (isUtf8(bytes) && !bytes.subarray(0, 2).includes(0)) return undefined;
       const contents = decodeTextFile(bytes);
       const loader = extname(path).replace(/^\.[cm]?/, "") as Loader;

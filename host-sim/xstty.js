@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // The `xstty` command. A checkout runs its sources as they are now; an installed package, its build.
-import { existsSync, renameSync } from "node:fs";
+import { existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 
 const at = (path) => new URL(`../${path}`, import.meta.url);
@@ -10,19 +10,26 @@ if (existsSync(at("tsconfig.json"))) {
     console.error("xstty: the dependencies are not installed: run npm ci");
     process.exit(2);
   });
-  const draft = at(`.cache/xstty.${process.pid}.js`);
-  buildSync({
+  const { outputFiles } = buildSync({
     entryPoints: [fileURLToPath(at("host-sim/cli/main.ts"))],
-    outfile: fileURLToPath(draft),
+    outdir: fileURLToPath(at(".cache/command")),
     bundle: true,
+    // So that each subcommand loads only the packages that it uses.
+    splitting: true,
     packages: "external",
     platform: "node",
     format: "esm",
     target: "node20",
+    write: false,
   });
-  // Renamed into place, since another copy of the command may be starting too.
-  renameSync(draft, at(".cache/xstty.js"));
-  await import(at(".cache/xstty.js").href);
+  mkdirSync(at(".cache/command"), { recursive: true });
+  for (const { path, contents } of outputFiles) {
+    // Renamed into place, since another copy of the command may be starting too.
+    const draft = `${path}.${process.pid}`;
+    writeFileSync(draft, contents);
+    renameSync(draft, path);
+  }
+  await import(at(".cache/command/main.js").href);
 } else {
   await import(at("dist/host-sim/cli/main.js").href);
 }

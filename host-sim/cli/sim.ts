@@ -24,7 +24,6 @@ import { Supervisor } from "../machine/supervisor.js";
 import { Recording } from "../traces/recording.js";
 import { VcdWriter } from "../traces/vcd.js";
 import { UserError } from "../user-error.js";
-import { servePage } from "../web/server.js";
 
 export interface SimOptions extends Partial<
   Pick<Settings, "role" | "dialect" | "stty" | "rfc2217" | "tcp" | "ssh">
@@ -183,6 +182,7 @@ export async function sim(options: SimOptions): Promise<void> {
   else if (line !== undefined && line !== "loopback") await attachSerialDevice(machine, line, fail);
   let hasWritten = false;
   if (web !== undefined) {
+    const { servePage } = await import("../web/server.js");
     say(`the page is at ${await servePage(machine, web)}`);
   } else {
     makeHostTerminalRaw();

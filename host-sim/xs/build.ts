@@ -33,7 +33,8 @@ export interface Target {
 
 const THIS_COMPUTER: Target = {
   compiler: process.env.CC || "cc",
-  flags: ["-O2"],
+  // -O2 takes nearly twice as long to compile, and replays scenarios no faster.
+  flags: ["-O1"],
   sources: [
     "host-sim/xs/posix.c",
     "hal/sockets/sockets-core.c",

@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { packagePath } from "../../host-sim/paths.js";
 
 /** The bundle that host-sim/xstty.js has made, which saves each test making it again. */
-export const XSTTY = packagePath(".cache/xstty.js");
+export const XSTTY = packagePath(".cache/command/main.js");
 
 /** A folder that is removed after the test. */
 export function scratchFolder() {
