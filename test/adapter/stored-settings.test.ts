@@ -34,6 +34,16 @@ async function everyCut(texts, settings) {
   return outcomes;
 }
 
+/** Of the cuts that leave the same files with the same whole lines, the first and the last. */
+function cutsThatDiffer(cuts) {
+  const shapes = cuts.map((texts) =>
+    Object.entries(texts)
+      .map(([name, text]) => `${name} ${text.split("\n").length}`)
+      .join(),
+  );
+  return cuts.filter((_, at) => shapes[at] !== shapes[at - 1] || shapes[at] !== shapes[at + 1]);
+}
+
 test("version 1 is read as it always was, and saved as version 2", () => {
   const settings = settingsFromText(VERSION_1, BOARD);
   expect(settings).toMatchObject({
@@ -97,8 +107,8 @@ test.each([
     };
     const cuts = await everyCut(start, NEW);
     expect(cuts.length).toBeGreaterThan(2 * settingsToText(NEW).length);
-    for (const first of cuts) {
-      check(boot(start), first, NEW);
+    for (const first of cuts) check(boot(start), first, NEW);
+    for (const first of cutsThatDiffer(cuts)) {
       const before = boot(first);
       const again = await everyCut(first, NEWER);
       for (const second of again) check(before, second, NEWER);

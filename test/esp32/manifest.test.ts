@@ -1,6 +1,7 @@
 // A module that a manifest misses passes tsc, and fails only when the board starts.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
+import { transformSync } from "esbuild";
 import ts from "typescript";
 import { describe, expect, test } from "vitest";
 import { packagePath } from "../../host-sim/paths.js";
@@ -53,11 +54,9 @@ function load(
 
 /** XS resolves a relative import against the module's name, not its path. Types are erased. */
 function importsOf(name: string, file: string): string[] {
-  const { outputText } = ts.transpileModule(textOf(file), {
-    compilerOptions: { module: ts.ModuleKind.Preserve, target: ts.ScriptTarget.ES2022 },
-  });
+  const { code } = transformSync(textOf(file), { loader: "ts" });
   return ts
-    .preProcessFile(outputText)
+    .preProcessFile(code)
     .importedFiles.map(({ fileName }) =>
       fileName.startsWith(".") ? join(dirname(name), fileName.replace(/\.js$/, "")) : fileName,
     );
