@@ -1,4 +1,4 @@
-import { encodeText } from "../base/text.js";
+import { refusalLine } from "../net/refusal.js";
 import type { Server } from "../server/server.js";
 import type { ServerSession } from "../ssh/server-session.js";
 import { serveAdmin, type AdminParts } from "./admin-session.js";
@@ -7,7 +7,7 @@ import { serveAdmin, type AdminParts } from "./admin-session.js";
 const MOST_ADMINS = 2;
 
 function turnAway(session: ServerSession, reason: string): void {
-  const line = encodeText(`xstty: ${reason}\r\n`);
+  const line = refusalLine(reason);
   session.channel.write(line, 0, line.length);
   session.channel.close();
 }

@@ -1,7 +1,7 @@
 import type { Socket } from "../../hal/network.js";
 import { messageOf } from "../base/errors.js";
-import { encodeText } from "../base/text.js";
 import { Connection, type ConnectionParts } from "../net/connection.js";
+import { refusalLine } from "../net/refusal.js";
 import { sendBreak } from "../tty/drain.js";
 import type { TtyFile } from "../tty/file.js";
 import { ClientFrames } from "./client-frames.js";
@@ -99,9 +99,9 @@ export class Client {
   }
 
   refuse(reason: string): void {
-    const message = encodeText(`xstty: ${reason}\r\n`);
-    this.connection.reserve(message.length);
-    for (const byte of message) this.connection.put(byte);
+    const line = refusalLine(reason);
+    this.connection.reserve(line.length);
+    for (const byte of line) this.connection.put(byte);
     this.connection.flush();
     this.leave(reason);
   }

@@ -169,7 +169,7 @@ export class Server implements Audience {
     const isWanted = rival && clock.now() - rival.connectedAt >= SETTLE_MS;
     if (isWanted && turn.heldMs >= patienceMs) return this.endTurn("the line took no more output");
     if (turn.isOver(rival !== undefined)) {
-      if (this.progress().flushed === turn.flushedBefore) client.hooks?.onComplete();
+      if (turn.isWhole) client.hooks?.onComplete();
       return this.endTurn("the client left");
     }
     if (turn.isIdle) return this.endTurn("the client was idle");

@@ -42,10 +42,11 @@ class Gauge {
 export class Turn {
   private now: number;
   private unsent = 0;
+  private flushed = 0;
   private endedAt: number | undefined;
   private readonly startedAt: number;
   private readonly writtenBefore: number;
-  readonly flushedBefore: number;
+  private readonly flushedBefore: number;
   /** The client's data is going out, or the device's is coming in. */
   private readonly speaking: Gauge;
   private readonly answering: Gauge;
@@ -72,7 +73,7 @@ export class Turn {
     this.note(line, now);
   }
 
-  note({ heard, written, unsent: queued }: LineProgress, now: number): void {
+  note({ heard, written, unsent: queued, flushed }: LineProgress, now: number): void {
     // A flush cannot call an earlier client's last bytes back from the FIFO.
     const unsent = written === this.writtenBefore ? 0 : queued;
     const { connection, hasFinishedSending } = this.client;
@@ -84,6 +85,7 @@ export class Turn {
     this.clientMoving.note(connection.sent, now, !isOwed || connection.isSuspended);
     this.now = now;
     this.unsent = unsent;
+    this.flushed = flushed;
     if (hasFinishedSending) this.endedAt ??= now;
   }
 
@@ -93,6 +95,11 @@ export class Turn {
 
   get isDrained(): boolean {
     return this.unsent === 0;
+  }
+
+  /** None of its output has been flushed. */
+  get isWhole(): boolean {
+    return this.flushed === this.flushedBefore;
   }
 
   /** For how long the line has held output back. */

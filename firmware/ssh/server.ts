@@ -1,7 +1,7 @@
 import type { Socket } from "../../hal/network.js";
 import { messageOf } from "../base/errors.js";
-import { encodeText } from "../base/text.js";
 import { isAllowed } from "../net/allow-list.js";
+import { refusalLine } from "../net/refusal.js";
 import { TOO_MANY_CONNECTIONS } from "./codes.js";
 import type { Login } from "./login.js";
 import { SshError } from "./message.js";
@@ -101,7 +101,7 @@ export class SshServer {
 
   /** A server may send a line of text before its version. */
   private turnAway(socket: Socket, reason: string): void {
-    const line = encodeText(`xstty: ${reason}\r\n`);
+    const line = refusalLine(reason);
     socket.write(line, 0, line.length);
     socket.close();
     this.noteRefusal(socket.remoteAddress, reason);
