@@ -17,6 +17,7 @@ import {
   CHANNEL_WINDOW_ADJUST,
   GLOBAL_REQUEST,
   REQUEST_FAILURE,
+  UNKNOWN_CHANNEL_TYPE,
   USERAUTH_REQUEST,
 } from "./codes.js";
 import { message, SshError, type Field, type Message } from "./message.js";
@@ -44,15 +45,9 @@ export function decline(transport: Transport, next: Message): void {
     next.string();
     if (next.boolean()) transport.send(message(REQUEST_FAILURE));
   } else if (next.type === CHANNEL_OPEN) {
-    next.string();
+    const code = next.text() === "session" ? ADMINISTRATIVELY_PROHIBITED : UNKNOWN_CHANNEL_TYPE;
     transport.send(
-      message(
-        CHANNEL_OPEN_FAILURE,
-        next.uint32(),
-        ADMINISTRATIVELY_PROHIBITED,
-        "only one session is supported",
-        "",
-      ),
+      message(CHANNEL_OPEN_FAILURE, next.uint32(), code, "only one session is supported", ""),
     );
   } else if (next.type !== USERAUTH_REQUEST) {
     transport.sendUnimplemented();

@@ -62,13 +62,13 @@ class Attempts {
   }
 
   private async answerQuestions(request: Message): Promise<void> {
-    const [title, instruction] = [request.text(), request.text(Infinity), request.text()];
+    const [title, instruction] = Array.from({ length: 3 }, () => request.text(Infinity));
     for (const text of [title, instruction]) if (text !== "") await this.user.tell(text);
     const count = request.uint32();
     if (count > MOST_QUESTIONS) throw new SshError("the server asks too many questions");
     const answers: string[] = [];
     while (answers.length < count)
-      answers.push(await this.user.ask(request.text(), request.boolean()));
+      answers.push(await this.user.ask(request.text(Infinity), request.boolean()));
     this.transport.send(message(USERAUTH_INFO_RESPONSE, count, ...answers));
   }
 }

@@ -42,4 +42,6 @@ export const BY_APPLICATION = 11;
 export const TOO_MANY_CONNECTIONS = 12;
 export const NO_MORE_AUTH_METHODS = 14;
 
+// Why a channel is not opened.
 export const ADMINISTRATIVELY_PROHIBITED = 1;
+export const UNKNOWN_CHANNEL_TYPE = 3;

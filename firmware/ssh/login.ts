@@ -51,7 +51,8 @@ export async function acceptLogin(
     const user = request.expect(USERAUTH_REQUEST).text();
     if (request.text() !== SESSION_SERVICE)
       throw new SshError("there is no such service", SERVICE_NOT_AVAILABLE);
-    const isByKey = request.text() === "publickey";
+    const method = request.text();
+    const isByKey = method === "publickey";
     const isSigned = isByKey && request.boolean();
     const login =
       isByKey && request.text() === KEY_TYPE ? { user, key: request.string().slice() } : undefined;
@@ -67,7 +68,8 @@ export async function acceptLogin(
       transport.send(message(USERAUTH_SUCCESS));
       return login;
     } else {
-      failures++;
+      // "none" only asks which methods there are.
+      if (method !== "none") failures++;
       transport.send(message(USERAUTH_FAILURE, "publickey", false));
     }
   }

@@ -20,9 +20,10 @@ export interface SessionOwner {
   onClosing(): void;
 }
 
-function readSize(request: Message): WindowSize {
-  const [ws_col, ws_row] = Array.from({ length: 4 }, () => Math.min(request.uint32(), 0xffff));
-  return { ws_col, ws_row };
+/** Zero leaves a dimension as it was. */
+function readSize(request: Message, before: WindowSize): WindowSize {
+  const [columns, rows] = Array.from({ length: 4 }, () => Math.min(request.uint32(), 0xffff));
+  return { ws_col: columns || before.ws_col, ws_row: rows || before.ws_row };
 }
 
 /** Waits for the client to open a session. Resolves to that message, with its terms still to be read. */
@@ -71,12 +72,13 @@ export class ServerSession implements ChannelEvents {
   onRequest(name: string, request: Message): boolean {
     switch (name) {
       case "pty-req":
+        if (this.hasStarted) return false;
         request.string();
-        this.size = readSize(request);
+        this.size = readSize(request, this.size);
         this.modes = decodeModes(request.string());
-        return !this.hasStarted;
+        return true;
       case "window-change":
-        this.size = readSize(request);
+        this.size = readSize(request, this.size);
         this.onResize?.();
         return true;
       case "break":

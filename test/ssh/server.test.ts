@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { CHANNEL_OPEN, IGNORE } from "../../firmware/ssh/codes.js";
+import { CHANNEL_OPEN, CHANNEL_OPEN_FAILURE, IGNORE } from "../../firmware/ssh/codes.js";
 import { message } from "../../firmware/ssh/message.js";
 import { toLatin1 } from "../../host-sim/hal/latin1.js";
 import { ALL_BYTES, bytes, counting } from "../support/adapter.js";
@@ -140,6 +140,15 @@ describe("an admin's session", () => {
     expect(await run(await bootSsh(), command, input)).toEqual(expected);
   });
 
+  test("keeps its size through a zero, and through a late request for a terminal", async () => {
+    const { session, send, take } = await (await bootSsh()).open("admin");
+    session.channel.request("window-change", false, 100, 30, 0, 0);
+    session.channel.request("pty-req", false, "vt100", 7, 7, 0, 0, "");
+    session.channel.request("window-change", false, 0, 40, 0, 0);
+    send("stty size\n");
+    expect(await take()).toContain("40 100\n");
+  });
+
   test("counts what a long line loses, and fails", async () => {
     const rig = await bootSsh();
     const [shown, status] = await run(rig, "cat", `${"a".repeat(1500)}\nend\n`);
@@ -167,6 +176,14 @@ describe("the server refuses", () => {
     const client = await started(await bootSsh());
     client.transport.send(message(CHANNEL_OPEN, "session", 0, 4096, 1024));
     await expect(client.receive()).rejects.toThrow("disconnected: message 90 came");
+  });
+
+  test("a channel of another type, as unknown", async () => {
+    const client = await started(await bootSsh());
+    await client.logIn("admin");
+    client.transport.send(message(CHANNEL_OPEN, "other@example.com", 7, 4096, 1024));
+    const answer = await client.receive();
+    expect([answer.type, answer.uint32(), answer.uint32()]).toEqual([CHANNEL_OPEN_FAILURE, 7, 3]);
   });
 
   test("a packet with any one bit changed", async () => {
@@ -230,8 +247,7 @@ describe("before the login", () => {
 
   test("there are ten attempts", async () => {
     const client = await started(await bootSsh());
-    // Each of these is two: "none", and the key.
-    for (let count = 0; count < 5; count++)
+    for (let count = 0; count < 10; count++)
       await expect(client.logIn("line", identity(2))).rejects.toThrow("permission denied");
     await expect(client.logIn("line")).rejects.toThrow("too many attempts");
   });
