@@ -78,6 +78,20 @@ async function writeManifest(folder: string, programs: readonly string[]): Promi
   return join(folder, "manifest.json");
 }
 
+/** The SDK would add each of these to ESP-IDF's project at the same time, and one could overwrite the other. */
+function listComponents(project: string): void {
+  const { platforms } = JSON.parse(
+    readFileSync(packagePath("hal/esp32/manifest.json"), "utf8"),
+  ) as {
+    platforms: { esp32: { dependency: { name?: string; version?: string }[] } };
+  };
+  const lines = platforms.esp32.dependency.flatMap(({ name, version }) =>
+    name ? [`  espressif/${name}: "${version}"\n`] : [],
+  );
+  mkdirSync(join(project, "main"), { recursive: true });
+  writeFileSync(join(project, "main/idf_component.yml"), `dependencies:\n${lines.join("")}`);
+}
+
 export async function flash({ board, port, buildOnly, program = [] }: FlashOptions): Promise<void> {
   const missing = problems(process.env.PATH ?? "");
   if (missing.length > 0) throw new UserError(`${missing.join(", and ")}.\n${HOW_TO_INSTALL}`);
@@ -88,7 +102,10 @@ export async function flash({ board, port, buildOnly, program = [] }: FlashOptio
   }
 
   const output = cachePath("firmware");
+  const built = ["esp32", TARGETS[board], "release", "xstty"];
+  const project = join(output, "tmp", ...built, `xsProj-${board}`);
   const manifest = await writeManifest(output, program);
+  listComponents(project);
   // mcconfig's own way to flash also kills processes by name, so it only builds.
   run(
     output,
@@ -102,8 +119,6 @@ export async function flash({ board, port, buildOnly, program = [] }: FlashOptio
     output,
     manifest,
   );
-  const built = ["esp32", TARGETS[board], "release", "xstty"];
-  const project = join(output, "tmp", ...built, `xsProj-${board}`);
   // mcconfig ignores a failure of ESP-IDF's part of the build, and would leave an older image.
   run(project, "idf.py", "build");
   say(`the firmware is in ${join(output, "bin", ...built)}`);

@@ -24,10 +24,6 @@ function machine() {
   idf(6, 0);
   tool("mcconfig");
   tool("idf.py");
-  for (const project of ["nodemcu/esp32", "esp32s3/esp32s3", "esp32c3/esp32c3"]) {
-    const folder = project.replace("/", "/release/xstty/xsProj-");
-    mkdirSync(join(output, "tmp/esp32", folder), { recursive: true });
-  }
   const env: Record<string, string> = {
     PATH: join(root, "bin"),
     MODDABLE: join(root, "sdk"),
@@ -86,6 +82,15 @@ test.each([
     `${project}: idf.py -p board-port flash`,
   ]);
   expect(status).toBe(0);
+});
+
+test("both of Espressif's components are listed before mcconfig runs", async () => {
+  const { put, flash } = machine();
+  const list = "tmp/esp32/esp32c3/release/xstty/xsProj-esp32c3/main/idf_component.yml";
+  put("bin/mcconfig", `#!/bin/sh\n/bin/cat ${list} >&2\n`);
+  expect((await flash("--board", "esp32c3", "--build-only")).stderr).toMatch(
+    /^dependencies:\n {2}espressif\/mdns: "~[\d.]+"\n {2}espressif\/libsodium: "~[\d.]+"\n/,
+  );
 });
 
 test("--build-only writes to no board, and says where the firmware is", async () => {
