@@ -6,6 +6,7 @@
 #include "esp_heap_caps.h"
 #include "esp_intr_alloc.h"
 #include "esp_rom_sys.h"
+#include "esp_system.h"
 #include "esp_timer.h"
 #include "freertos/FreeRTOS.h"
 #include "hal/gpio_ll.h"
@@ -122,8 +123,11 @@ XSTTY_IRAM int xstty_hw_read(int port, uint8_t *bytes, int most) {
   return count;
 }
 
+XSTTY_IRAM void xstty_hw_reset_input(int port) { uart_ll_rxfifo_rst(chips[port].registers); }
+
 XSTTY_IRAM void xstty_hw_write(int port, uint8_t byte) {
   uart_ll_write_txfifo(chips[port].registers, &byte, 1);
+  uart_ll_clr_intsts_mask(chips[port].registers, UART_INTR_TX_DONE);
 }
 
 XSTTY_IRAM int xstty_hw_tx_level(int port) {
@@ -297,10 +301,20 @@ static const char *set_up_pins(int port, const xstty_pins *pins) {
   return routed ? NULL : "the UART cannot use its GPIOs";
 }
 
+// A restart waits for every UART to empty, and would end in the watchdog if CTS held one.
+static void ignore_cts(void) {
+  xstty_hw_lock();
+  for (int port = 0; port < XSTTY_PORTS; port++)
+    if (chips[port].registers) xstty_hw_obey_cts(port, false);
+  xstty_hw_unlock();
+}
+
 const char *xstty_hw_open(int port, const xstty_pins *pins) {
   if (port >= SOC_UART_HP_NUM) return "this chip has no such UART";
   if (uart_is_driver_installed(port)) return "the debugger, or another module, has this UART";
   if (!xstty_courier_add(xstty_uart_courier)) return "no memory for the UART's task";
+  // It refuses a second time, which does no harm.
+  esp_register_shutdown_handler(ignore_cts);
 
   uart_config_t config = {
       .baud_rate = 9600,
@@ -319,7 +333,7 @@ const char *xstty_hw_open(int port, const xstty_pins *pins) {
   if (esp_timer_create(&timer, &chip->timer) != ESP_OK) return "no memory for the UART's timer";
 
   // Routing RX may have looked like a start bit.
-  uart_ll_rxfifo_rst(chip->registers);
+  xstty_hw_reset_input(port);
   uart_ll_clr_intsts_mask(chip->registers, UART_LL_INTR_MASK);
   if (esp_intr_alloc(uart_periph_signal[port].irq, ESP_INTR_FLAG_IRAM, on_uart_interrupt,
                      (void *)(intptr_t)port, &chip->interrupt) != ESP_OK)

@@ -28,24 +28,26 @@ static XSTTY_IRAM int64_t sooner(int64_t one, int64_t other) {
 }
 
 XSTTY_IRAM void xstty_set_timer(uart *u) {
-  int64_t at = sooner(u->wake_at_us, sooner(u->silence_at_us, u->release_at_us));
+  int64_t at = sooner(u->wake_at_us, sooner(u->silence_at_us, u->recheck_tx_at_us));
   int64_t wait_us = at ? at - xstty_hw_now_us() : 0;
   if (at) xstty_hw_set_timer(u->port, wait_us > 0 ? wait_us : 1);
 }
 
 static XSTTY_IRAM void serve(uart *u, uint32_t conditions) {
   xstty_take_input(u, conditions);
+  // The flag can come before the last stop bit has quite left, and does not come again.
+  bool is_early = u->is_tx_done && !xstty_hw_tx_idle(u->port);
   xstty_apply_flow(u);
   xstty_transmit(u);
   if (!u->is_tx_done) return;
   u->is_tx_done = false;
   if (xstty_has_byte_to_send(u)) return;
-  // The flag can come before the last stop bit has quite left, and does not come again.
-  if (u->driving && u->breaking == NO_BREAK && xstty_hw_tx_level(u->port) == 0) {
-    u->release_at_us = xstty_hw_now_us() + u->bit_us / 2 + 1;
+  if (is_early && !u->awaits_tx_done) {
+    u->recheck_tx_at_us = xstty_hw_now_us() + u->bit_us / 2 + 1;
     xstty_set_timer(u);
+  } else {
+    u->events |= XSTTY_WRITABLE;
   }
-  u->events |= XSTTY_WRITABLE;
 }
 
 XSTTY_IRAM void xstty_uart_interrupt(int port) {
@@ -58,8 +60,8 @@ void xstty_uart_timer(int port) {
   uart *u = enter(port);
   if (!u->open) return leave(u);
   int64_t now = xstty_hw_now_us();
-  if (u->release_at_us && now >= u->release_at_us) {
-    u->release_at_us = 0;
+  if (u->recheck_tx_at_us && now >= u->recheck_tx_at_us) {
+    u->recheck_tx_at_us = 0;
     u->is_tx_done = true;
   }
   // Bytes that are still in the FIFO would show that there has been no silence.
@@ -273,7 +275,7 @@ void xstty_uart_write_urgent(int port, uint8_t byte) {
 int xstty_uart_unsent(int port) {
   uart *u = enter(port);
   int in_hardware = xstty_hw_tx_level(port);
-  bool is_shifting = in_hardware ? !xstty_is_held_by_cts(u) : !xstty_hw_tx_idle(port);
+  bool is_shifting = in_hardware ? !xstty_is_held_by_cts(u) : !xstty_is_tx_idle(u);
   in_hardware += is_shifting;
   int unsent = u->tx.count + (u->urgent != XSTTY_NO_BYTE) + in_hardware;
   leave(u);
@@ -287,14 +289,25 @@ void xstty_uart_pause(int port, bool paused) {
   leave(u);
 }
 
+static int follow_unread(const uart *u, const uint8_t *keys, int state, int start, int end) {
+  for (int index = start; index < end; index++)
+    state = xstty_follow_key(keys, state, u->received[wrap(&u->rx, u->rx.head + index)]);
+  return state;
+}
+
 void xstty_uart_obey_keys(int port, const uint8_t *keys, int state) {
+  // A full ring takes longer than the FIFO can wait, so most of it is followed without the lock.
+  // The handler changes no entry but the newest.
   uart *u = enter(port);
+  int settled = u->rx.count ? u->rx.count - 1 : 0;
+  xstty_hw_unlock();
+  state = follow_unread(u, keys, state, 0, settled);
+
+  enter(port);
   bool was_stopped = u->key_state & FLOW_STOPPED;
   memcpy(u->keys, keys, XSTTY_KEYS);
-  u->key_state = state;
-  for (int index = 0; index < u->rx.count; index++)
-    xstty_follow_key(u, u->received[(u->rx.head + index) % u->rx.size]);
-  if (u->late_key != NO_ENTRY) xstty_follow_key(u, u->late_key);
+  u->key_state = follow_unread(u, keys, state, settled, u->rx.count);
+  if (u->late_key != NO_ENTRY) u->key_state = xstty_follow_key(keys, u->key_state, u->late_key);
   if (was_stopped && !(u->key_state & FLOW_STOPPED)) u->events |= XSTTY_WRITABLE;
   xstty_transmit(u);
   leave(u);

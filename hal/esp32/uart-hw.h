@@ -91,8 +91,12 @@ void *xstty_hw_allocate(size_t size);
 // Reads and clears the latched conditions.
 uint32_t xstty_hw_take_conditions(int port);
 int xstty_hw_read(int port, uint8_t *bytes, int most);
+// Empties the receive FIFO, which after an overflow gives wrong bytes until then.
+void xstty_hw_reset_input(int port);
+// Also clears XSTTY_HW_TX_DONE.
 void xstty_hw_write(int port, uint8_t byte);
 int xstty_hw_tx_level(int port);
+// It lags the transmitter, so it is true for a moment as the FIFO's last byte starts.
 bool xstty_hw_tx_idle(int port);
 void xstty_hw_want_tx_room(int port, bool wanted);
 void xstty_hw_set_break(int port, bool on);

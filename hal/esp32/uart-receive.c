@@ -1,18 +1,15 @@
 // The receiving half of the UART core: flow keys, gathering, damage, breaks and silences.
 #include "uart-state.h"
 
-XSTTY_IRAM void xstty_follow_key(uart *u, int entry) {
-  int kind = entry & KIND_MASK, key = u->keys[(uint8_t)(entry >> VALUE_SHIFT)];
+XSTTY_IRAM int xstty_follow_key(const uint8_t *keys, int state, int entry) {
+  int kind = entry & KIND_MASK, key = keys[(uint8_t)(entry >> VALUE_SHIFT)];
   bool is_heeded = kind == GOOD || (kind == PARITY_ERROR && key & KEY_DESPITE_PARITY) ||
                    (kind == FRAMING_ERROR && key & KEY_DESPITE_FRAMING);
-  if (!is_heeded) return;
-  int stopped = u->key_state & FLOW_STOPPED;
-  if (u->key_state & FLOW_QUOTED) {
-    u->key_state = key & KEY_STARTS_IF_QUOTED ? 0 : stopped;
-    return;
-  }
+  if (!is_heeded) return state;
+  int stopped = state & FLOW_STOPPED;
+  if (state & FLOW_QUOTED) return key & KEY_STARTS_IF_QUOTED ? 0 : stopped;
   if (key & (stopped ? KEY_STARTS : KEY_STOPS)) stopped ^= FLOW_STOPPED;
-  u->key_state = stopped | (key & KEY_QUOTES ? FLOW_QUOTED : 0);
+  return stopped | (key & KEY_QUOTES ? FLOW_QUOTED : 0);
 }
 
 // Gathering
@@ -69,7 +66,7 @@ XSTTY_IRAM void xstty_mark_silence_before(uart *u, int64_t arrival_us) {
 
 static XSTTY_IRAM void push(uart *u, int kind, uint8_t byte) {
   int entry = kind | byte << VALUE_SHIFT, before = u->key_state;
-  xstty_follow_key(u, entry);
+  u->key_state = xstty_follow_key(u->keys, before, entry);
   bool flips = (before ^ u->key_state) & FLOW_STOPPED;
   if (flips && before & FLOW_STOPPED) u->events |= XSTTY_WRITABLE;
   if (kind == BREAK) xstty_wake_for_input(u);
@@ -142,11 +139,16 @@ static XSTTY_IRAM void receive(uart *u, const uint8_t *bytes, int count, uint32_
   }
   if (count == 0) u->early_damage |= conditions & DAMAGE;
   if (conditions & XSTTY_HW_BREAK && suspect < 0) receive_lone_break(u);
-  if (conditions & XSTTY_HW_OVERFLOW) {
-    // The UART does not say how many it lost.
-    u->lost++;
-    xstty_report_lost(u);
-  }
+}
+
+// Nothing in a FIFO that has overflowed can be trusted, and it does not say how many more it lost.
+static XSTTY_IRAM void recover_from_overflow(uart *u, uint32_t conditions) {
+  xstty_hw_reset_input(u->port);
+  u->early_damage = 0;
+  u->last = AFTER_DATA;
+  if (u->lost < UINT32_MAX - XSTTY_FIFO_SIZE) u->lost += XSTTY_FIFO_SIZE + 1;
+  xstty_report_lost(u);
+  if (conditions & XSTTY_HW_BREAK) push(u, BREAK, 0);
 }
 
 // Times the bytes, and puts them in the ring.
@@ -174,9 +176,14 @@ XSTTY_IRAM void xstty_take_input(uart *u, uint32_t conditions) {
   int count = conditions & ANY_INPUT ? xstty_hw_read(port, bytes, sizeof bytes) : 0;
   // A byte may have arrived damaged between those two lines.
   conditions |= xstty_hw_take_conditions(port);
-  if (conditions & (DAMAGE | XSTTY_HW_BREAK | XSTTY_HW_OVERFLOW | XSTTY_HW_RX_QUIET))
+  if (conditions & (DAMAGE | XSTTY_HW_BREAK | XSTTY_HW_RX_QUIET))
     count += xstty_hw_read(port, bytes + count, sizeof bytes - count);
 
-  admit(u, bytes, count, conditions);
-  if (conditions & XSTTY_HW_TX_DONE) u->is_tx_done = true;
+  if (conditions & XSTTY_HW_OVERFLOW)
+    recover_from_overflow(u, conditions);
+  else
+    admit(u, bytes, count, conditions);
+  if (!(conditions & XSTTY_HW_TX_DONE)) return;
+  u->awaits_tx_done = false;
+  u->is_tx_done = true;
 }

@@ -1,4 +1,4 @@
-// What the three files of the UART core share. Everything here needs the lock.
+// What the three files of the UART core share. Whatever takes a `uart` needs the lock.
 #pragma once
 
 #include "uart-core.h"
@@ -64,7 +64,7 @@ typedef struct {
   // Times at which the timer has work to do, or zero.
   int64_t wake_at_us;
   int64_t silence_at_us;
-  int64_t release_at_us;
+  int64_t recheck_tx_at_us;
   int silence_tenths;
   // From the arrival of one byte to the latest arrival of the next that is no silence.
   int silence_us;
@@ -91,6 +91,8 @@ typedef struct {
   int fifo_depth;
   bool paused;
   bool wants_room;
+  // A byte has been written since the UART last flagged the end of output.
+  bool awaits_tx_done;
   bool is_tx_done;
   enum { NO_BREAK, BREAK_WANTED, BREAKING, RESTING } breaking;
   bool cts_masked;
@@ -130,12 +132,13 @@ XSTTY_INLINE int ring_pop(ring *r) {
 void xstty_transmit(uart *u);
 void xstty_apply_flow(uart *u);
 bool xstty_has_byte_to_send(const uart *u);
+bool xstty_is_tx_idle(const uart *u);
 bool xstty_is_held_by_cts(const uart *u);
 void xstty_start_break_if_quiet(uart *u);
 
 // uart-receive.c
 void xstty_take_input(uart *u, uint32_t conditions);
-void xstty_follow_key(uart *u, int entry);
+int xstty_follow_key(const uint8_t *keys, int state, int entry);
 void xstty_report_lost(uart *u);
 void xstty_wake_for_input(uart *u);
 void xstty_mark_silence_before(uart *u, int64_t arrival_us);

@@ -22,6 +22,10 @@ XSTTY_IRAM bool xstty_has_byte_to_send(const uart *u) {
   return u->breaking == NO_BREAK && (u->urgent != XSTTY_NO_BYTE || (u->tx.count && !is_held));
 }
 
+XSTTY_IRAM bool xstty_is_tx_idle(const uart *u) {
+  return !u->awaits_tx_done && xstty_hw_tx_idle(u->port);
+}
+
 XSTTY_IRAM bool xstty_is_held_by_cts(const uart *u) {
   return u->cts_masked || (u->flow.cts && !(xstty_hw_inputs(u->port) & XSTTY_CTS));
 }
@@ -30,7 +34,7 @@ XSTTY_IRAM bool xstty_is_held_by_cts(const uart *u) {
 // must stay held until the break is over, whatever CTS does.
 XSTTY_IRAM void xstty_start_break_if_quiet(uart *u) {
   if (u->breaking != BREAK_WANTED) return;
-  if (!xstty_hw_tx_idle(u->port)) {
+  if (!xstty_is_tx_idle(u)) {
     if (!xstty_is_held_by_cts(u)) return;
     xstty_hw_mask_cts(u->port, u->cts_masked = true);
   }
@@ -47,10 +51,11 @@ XSTTY_IRAM void xstty_transmit(uart *u) {
     uint8_t byte = u->urgent != XSTTY_NO_BYTE ? u->urgent : u->queued[ring_pop(&u->tx)];
     set_driver(u, true);
     xstty_hw_write(u->port, (byte & ~u->stick_mask) | u->stick_value);
+    u->awaits_tx_done = true;
     u->urgent = XSTTY_NO_BYTE;
   }
   xstty_hw_want_tx_room(u->port, xstty_has_byte_to_send(u));
-  if (u->driving && u->breaking == NO_BREAK && xstty_hw_tx_idle(u->port)) set_driver(u, false);
+  if (u->driving && u->breaking == NO_BREAK && xstty_is_tx_idle(u)) set_driver(u, false);
   if (u->wants_room && u->tx.count <= TRANSMIT_SIZE / 4) {
     u->wants_room = false;
     u->events |= XSTTY_WRITABLE;

@@ -35,7 +35,7 @@ describe.each([
 });
 
 describe("the ESP32 driver on a modelled UART that flags the end of output early", () => {
-  for (const name of names.filter((name) => name.startsWith("DE "))) {
+  for (const name of names.filter((name) => /^(DE |a break |a byte is unsent)/.test(name))) {
     test(name, () => onXs({ suite: "contract", name, quirks: { doneIsEarly: true } }));
   }
 });

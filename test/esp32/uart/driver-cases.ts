@@ -42,13 +42,13 @@ export const DRIVER_CASES = {
     same(rig.received, pattern(2000));
   },
 
-  async "a FIFO that overflows is reported after the bytes that it kept"(setUp) {
+  async "a FIFO that overflows is counted as lost, and the next byte is right"(setUp) {
     const rig = setUp({ format: { baud: 115200 }, quirks: { latencyMs: 20 } });
     rig.far.send(Uint8Array.from(pattern(200)));
     await rig.clock.advance(30);
     rig.far.send("z");
     await rig.clock.advance(30);
-    same(rig.received, [...pattern(128), "overrun 1", 122]);
+    same(rig.received, ["overrun 129", 122]);
   },
 
   async "a break does not take the place of an overrun that follows a NUL"(setUp) {

@@ -46,6 +46,7 @@ int xstty_hw_read(int port, uint8_t *bytes, int most) {
 void xstty_hw_close(int port) { call("close", false, port, 0); }
 void *xstty_hw_allocate(size_t size) { return malloc(size); }
 uint32_t xstty_hw_take_conditions(int port) { return call("takeConditions", true, port, 0); }
+void xstty_hw_reset_input(int port) { call("resetInput", true, port, 0); }
 void xstty_hw_write(int port, uint8_t byte) { call("write", true, port, byte); }
 int xstty_hw_tx_level(int port) { return call("txLevel", true, port, 0); }
 bool xstty_hw_tx_idle(int port) { return call("txIdle", true, port, 0); }

@@ -65,7 +65,8 @@ export class ModelledUart {
   }
 
   switchOn() {
-    Object.assign(this, { isOn: true, conditions: 0, rxFifo: [], txFifo: [], obeysCts: false });
+    Object.assign(this, { isOn: true, conditions: 0, txFifo: [], obeysCts: false });
+    this.registers.resetInput();
   }
 
   switchOff() {
@@ -98,7 +99,7 @@ export class ModelledUart {
   store(byte) {
     if (!this.isOn) return;
     if (this.rxFifo.length < FIFO_SIZE) this.rxFifo.push(byte & this.dataMask);
-    else this.conditions |= HW.overflow;
+    else Object.assign(this, { hasOverflowed: true, conditions: this.conditions | HW.overflow });
     this.silence?.cancel();
     this.silence = this.clock.hardwareAfter(RX_TIMEOUT_BITS * this.bitMs, () => {
       this.timedOut = this.rxFifo.length > 0;
@@ -135,6 +136,7 @@ export class ModelledUart {
   private startFrame() {
     const byte = this.txFifo.shift() & this.dataMask;
     this.frameIsSpoilt = this.inverted;
+    this.frameStartedAt = this.clock.now();
     for (const probe of this.probes) probe.frame("tx", byte, this.format);
     if (this.quirks.doneIsEarly) {
       this.clock.hardwareAfter(

@@ -67,11 +67,16 @@ export class Registers {
   }
 
   read() {
-    return this.uart.rxFifo.shift();
+    return this.uart.rxFifo.shift() ^ (this.uart.hasOverflowed ? 0x55 : 0);
+  }
+
+  resetInput() {
+    Object.assign(this.uart, { rxFifo: [], hasOverflowed: false });
   }
 
   write(byte) {
     if (this.uart.txFifo.length < FIFO_SIZE) this.uart.txFifo.push(byte);
+    this.uart.conditions &= ~HW.txDone;
     this.uart.update();
   }
 
@@ -80,7 +85,8 @@ export class Registers {
   }
 
   txIdle() {
-    return this.uart.txFifo.length === 0 && !this.uart.shifting;
+    const { txFifo, shifting, clock, frameStartedAt, bitMs } = this.uart;
+    return txFifo.length === 0 && (!shifting || clock.now() - frameStartedAt < bitMs);
   }
 
   wantTxRoom(wanted) {
