@@ -61,6 +61,9 @@ export class InputQueue {
   readonly bytes: Uint8Array;
   /** A new object each time that a `take` meets a line that may have lost a byte. */
   lastGap: { readonly cause: GapCause } | undefined;
+  /** How often it has been cleared, and the bytes that a reader has thrown away because of that. */
+  clearings = 0;
+  disowned = 0;
   private readonly marks: Uint8Array;
   private readonly anyMark = new Uint8Array(256).fill(1, 1);
 
@@ -193,6 +196,12 @@ export class InputQueue {
     if (count > 0 && (this.canonical || this.longestFrame > 0)) this.setMark(count - 1, LINE_END);
   }
 
+  /** Bytes that have been taken count as flushed after all. */
+  disown(count: number): void {
+    this.taken -= count;
+    this.disowned += count;
+  }
+
   /** Bytes have been lost, after the last that is queued. */
   noteGap(cause: GapCause): void {
     this.gaps = { first: this.size, cause, ...this.gaps, last: this.size };
@@ -263,6 +272,7 @@ export class InputQueue {
     this.truncate(0);
     this.readable = 0;
     this.head = 0;
+    this.clearings++;
     return size;
   }
 

@@ -77,14 +77,17 @@ export class TtyFile {
   readiness(toWrite: boolean): Readiness {
     const { device, entry } = this;
     const { waiters, clock } = toWrite ? device.writing : device.reading;
+    const isReadable = (): boolean =>
+      hasInput(device.reading) && !this.lineReader?.hasOnlyLineEnd();
     const isReady = (): boolean =>
-      entry.state !== "open" ||
-      (toWrite ? !device.transmitter.congested : hasInput(device.reading));
+      entry.state !== "open" || (toWrite ? !device.transmitter.congested : isReadable());
     return { waiters, clock, process: entry.process, isReady };
   }
 
   /** Replaces this file's watcher. It hears of nothing that came before. */
   watch(watcher: Watcher | undefined): void {
+    if (typeof watcher === "function")
+      throw new SystemError("EINVAL", "watch takes an object, such as { onReadable }");
     this.device.files.change(this.entry, { watcher });
   }
 
@@ -265,7 +268,7 @@ export class TtyFile {
   }
 
   private getLineReader(): LineReader {
-    this.lineReader ??= new LineReader(this, this.device.reading);
+    this.lineReader ??= new LineReader(this, this.device.reading, this.entry.process);
     return this.lineReader;
   }
 

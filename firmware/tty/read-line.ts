@@ -3,7 +3,8 @@ import { CR, NL } from "../base/ascii.js";
 import { hasCode, SystemError } from "../base/errors.js";
 import { ICANON, IEXTEN, RAWMODE, VEOL, VEOL2 } from "../termios/flags.js";
 import type { Termios } from "../termios/termios.js";
-import { checkLimits, type WaitLimits } from "../jobs/limits.js";
+import { BLOCKED, WaitQueue, type Caller } from "../jobs/call.js";
+import { checkLimits, performWithin, type WaitLimits } from "../jobs/limits.js";
 import { giveBack, type ReadParts } from "./read.js";
 import { decodeText } from "../base/text.js";
 
@@ -22,23 +23,65 @@ export interface LineSource {
  */
 export class LineReader {
   private readonly piece = new Uint8Array(PIECE);
-  /** The line so far. It stops growing at the limit, while `length` goes on counting. */
+  /** The line so far, which outlasts EAGAIN and EINTR. It stops growing at the limit, and `length` does not. */
   private line = new Uint8Array(0);
   private length = 0;
   private endedByReturn = false;
+  /** The queue's `clearings`, and how much had been read in all, when this last took a piece. */
+  private clearings = 0;
+  private position = -1;
+  /** There is one line so far, so calls take turns. */
+  private isBusy = false;
+  private readonly turns = new WaitQueue("ttyin");
 
   constructor(
     private readonly file: LineSource,
-    private readonly parts: Pick<ReadParts, "queue" | "waiters" | "clock">,
+    private readonly parts: Pick<ReadParts, "queue" | "intake" | "waiters" | "clock">,
+    private readonly caller: Caller | undefined,
   ) {}
 
   async read(skipsSecondEnd: boolean, limits?: WaitLimits): Promise<string | undefined> {
-    const limit = this.file.pathconf("_PC_MAX_CANON");
     if (limits !== undefined) checkLimits(limits);
+    const { clock } = this.parts;
+    const deadline = clock.now() + (limits?.timeoutMs ?? Infinity);
+    const remaining = (): WaitLimits | undefined =>
+      limits && { ...limits, timeoutMs: Math.max(deadline - clock.now(), 0) };
+    if (!this.takeTurn()) {
+      await performWithin(limits, { waiters: this.turns, clock }, this.caller, {
+        attempt: () => this.takeTurn() || BLOCKED,
+      });
+    }
     try {
-      if (!(await this.gather(limit, skipsSecondEnd, limits))) return undefined;
+      return await this.readInTurn(skipsSecondEnd, remaining);
+    } finally {
+      this.isBusy = false;
+      this.turns.wake();
+    }
+  }
+
+  /** All that can be read is the LF of the last line's CR LF. */
+  hasOnlyLineEnd(): boolean {
+    const { queue } = this.parts;
+    if (queue.readable !== 1 || queue.byteAt(0) !== NL || this.position !== this.readInAll())
+      return false;
+    return queue.canonical ? (queue.markAt(0) & AFTER_RETURN) !== 0 : this.endedByReturn;
+  }
+
+  private takeTurn(): boolean {
+    if (this.isBusy) return false;
+    this.isBusy = true;
+    return true;
+  }
+
+  private async readInTurn(
+    skipsSecondEnd: boolean,
+    remaining: () => WaitLimits | undefined,
+  ): Promise<string | undefined> {
+    const limit = this.file.pathconf("_PC_MAX_CANON");
+    try {
+      if (!(await this.gather(limit, skipsSecondEnd, remaining))) return undefined;
     } catch (error) {
-      this.stopShort(error);
+      if (hasCode(error, "ETIMEDOUT") || hasCode(error, "ECANCELED")) this.giveBack();
       throw error;
     }
     const { line, length } = this;
@@ -51,18 +94,16 @@ export class LineReader {
   private async gather(
     limit: number,
     skipsSecondEnd: boolean,
-    limits?: WaitLimits,
+    remaining: () => WaitLimits | undefined,
   ): Promise<boolean> {
     const { file, piece } = this;
-    const { clock, queue } = this.parts;
-    const deadline = clock.now() + (limits?.timeoutMs ?? Infinity);
+    const { queue } = this.parts;
     for (;;) {
       const { canonical, ends } = this.mode();
-      const count = await file.read(
-        canonical ? piece : piece.subarray(0, 1),
-        limits && { ...limits, timeoutMs: Math.max(deadline - clock.now(), 0) },
-      );
+      const count = await file.read(canonical ? piece : piece.subarray(0, 1), remaining());
       if (count === 0) return this.length > 0;
+      this.followFlush();
+      this.position = this.readInAll();
       const last = piece[count - 1];
       const completesPair = this.endedByReturn && ends.includes(CR) && count === 1 && last === NL;
       const ended = ends.includes(last);
@@ -74,13 +115,26 @@ export class LineReader {
     }
   }
 
-  /** O_NONBLOCK only puts the line off, a limit gives it back, and a signal abandons it. */
-  private stopShort(error: unknown): void {
+  /** A line that is already too long has not been kept, and is left to fail at its end. */
+  private giveBack(): void {
+    this.followFlush();
     const { line, length } = this;
-    const isLimit = hasCode(error, "ETIMEDOUT") || hasCode(error, "ECANCELED");
-    if (hasCode(error, "EAGAIN") || (isLimit && length > line.length)) return;
+    if (length === 0 || length > line.length) return;
     this.forget();
-    if (isLimit && length > 0) giveBack(this.parts, line);
+    giveBack(this.parts, line);
+  }
+
+  /** A flush takes the line so far too, as it would have in the queue. */
+  private followFlush(): void {
+    const { queue } = this.parts;
+    if (this.clearings === queue.clearings) return;
+    this.clearings = queue.clearings;
+    queue.disown(this.length);
+    this.forget();
+  }
+
+  private readInAll(): number {
+    return this.parts.queue.taken + this.parts.intake.bypassed;
   }
 
   private mode(): { canonical: boolean; ends: number[] } {

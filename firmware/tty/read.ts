@@ -16,7 +16,7 @@ const TIMED_OUT = -1;
 export interface ReadParts {
   readonly queue: Readonly<InputQueue>;
   readonly receiver: Readonly<Pick<Receiver, "prepareRead" | "noteRoom" | "isOffering">>;
-  readonly intake: Pick<Intake, "readInto">;
+  readonly intake: Readonly<Pick<Intake, "readInto" | "bypassed">>;
   readonly jobs: Pick<JobControl, "admits" | "signalForeground">;
   readonly waiters: WaitQueue;
   readonly tap: Tap;

@@ -49,7 +49,7 @@ export function gatherStats({
     breaks: intake.faults.break,
     overruns: intake.faults.overrun,
     inputDropped: counts.inputDropped,
-    inputFlushed: counts.inputFlushed + intake.discarded,
+    inputFlushed: counts.inputFlushed + intake.discarded + inputQueue.disowned,
     outputFlushed: counts.outputFlushed + transmitter.flushed,
     echoDropped: counts.echoDropped,
     inputPeak: inputQueue.peak,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { AbortController as OwnController, O_NONBLOCK, poll } from "xstty";
+import { AbortController as OwnController, O_NONBLOCK, poll, TCIFLUSH } from "xstty";
 import { bareTerminal, openTerminal, track } from "../support/terminal.js";
 
 describe.each([
@@ -120,4 +120,65 @@ test("poll waits on several files, for reading or writing, and takes nothing", a
   await one.wait();
   expect(hangup.state).toBe("done");
   await expect(poll([7])).rejects.toThrow("poll takes files");
+});
+
+describe.each(["icanon", "raw"])("with %s", (stty) => {
+  test("two calls of readLine take a line each, and one that waits its turn keeps to its limit", async () => {
+    const t = await openTerminal({ stty, timed: true });
+    const calls = [undefined, { timeoutMs: 5 }, undefined].map((limits) =>
+      track(t.file.readLine(limits)),
+    );
+    await t.wait(10);
+    await t.type("hello\rworld\r", 100);
+    expect(calls.map(({ value, code }) => value ?? code)).toEqual(["hello", "ETIMEDOUT", "world"]);
+  });
+
+  test("poll does not wake for the LF that ends the last line", async () => {
+    const t = await openTerminal({ stty });
+    await t.type("OK\r\n");
+    expect(await t.file.readLine()).toBe("OK");
+    const ready = track(poll([t.file]));
+    await t.wait(1000);
+    expect(ready.state).toBe("waiting");
+    await t.type("RING\r\n");
+    expect([ready.state, await t.file.readLine()]).toEqual(["done", "RING"]);
+  });
+});
+
+test("poll does wake for an LF once other reads have come between", async () => {
+  const t = await openTerminal({ stty: "raw" });
+  await t.type("go\rdata");
+  expect([await t.file.readLine(), await t.read()]).toEqual(["go", "data"]);
+  await t.type("\n");
+  expect(await poll([t.file], { timeoutMs: 0 })).toHaveLength(1);
+});
+
+test.each([
+  ["^C", "hel", (t) => t.type("\x03")],
+  ["tcflush", "hel", (t) => t.file.tcflush(TCIFLUSH)],
+  ["tcflush, of a line that is too long,", "x".repeat(20), (t) => t.file.tcflush(TCIFLUSH)],
+])("%s takes what readLine has so far, and it is counted", async (_, start, flush) => {
+  const t = await openTerminal({ stty: "-icanon", maxCanon: 8 });
+  const line = track(t.file.readLine());
+  await t.type(start);
+  await flush(t);
+  await t.type("lo\r");
+  expect([line.value, t.tty.stats()]).toMatchObject([
+    "lo",
+    { read: 3, inputFlushed: start.length },
+  ]);
+});
+
+test("a caught signal costs readLine none of its line", async () => {
+  const t = await openTerminal({ stty: "-icanon" });
+  const results = [];
+  const reader = t.processes.spawn("reader", async (process) => {
+    const file = await t.tty.open(0, process);
+    process.signal("SIGUSR1", () => undefined);
+    while (results.length < 2) results.push(await file.readLine().catch(({ code }) => code));
+  });
+  await t.type("hel");
+  reader.kill("SIGUSR1");
+  await t.type("lo\r");
+  expect(results).toEqual(["EINTR", "hello"]);
 });
