@@ -3,6 +3,7 @@ import type { Status } from "../firmware/jobs/process.js";
 import { execute, type Command } from "../firmware/shell/command.js";
 import type { DialectName } from "../firmware/termios/dialect.js";
 import { Tty } from "../firmware/tty/tty.js";
+import { checkOptions } from "../hal/options.js";
 import { FarEnd } from "./hal/far-end.js";
 import { SimUart } from "./hal/sim-uart.js";
 import { VirtualClock } from "./hal/virtual-clock.js";
@@ -18,12 +19,10 @@ export interface CommandRun {
 /** Starts a shell command in the foreground of a simulated terminal, for a test to talk to. */
 export function runCommand(
   command: Command,
-  {
-    args = [],
-    dialect,
-    stty,
-  }: { args?: readonly string[]; dialect?: DialectName; stty?: string } = {},
+  options: { args?: readonly string[]; dialect?: DialectName; stty?: string } = {},
 ): CommandRun {
+  checkOptions(options, "", "args dialect stty");
+  const { args = [], dialect, stty } = options;
   // Moddable's debug print.
   if (!("trace" in globalThis))
     Object.assign(globalThis, {

@@ -122,6 +122,8 @@ export class Process {
 
   /** A caught signal ends the sleep with EINTR. */
   sleep(ms: number): Promise<void> {
+    if (Number.isNaN(Number(ms)))
+      return Promise.reject(new SystemError("EINVAL", "sleep takes a number of milliseconds"));
     return sleep(this.table.clock, ms, this);
   }
 

@@ -27,6 +27,8 @@ export function parseLine(line: string): ParsedCommand[] {
   function endCommand(separator: string): void {
     endWord();
     if (words.length > 0) commands.push({ words, background: separator === "&" });
+    else if (separator === "&" && commands.at(-1)?.background)
+      throw new Error('there is no "&&": use ";"');
     else if (separator !== "") throw new Error(`no command before "${separator}"`);
     words = [];
   }

@@ -64,6 +64,9 @@ export function initialState(dialect: Dialect): SttyState {
 
 /** The state that results from the words. Throws EINVAL naming the first word that is wrong. */
 export function applyStty(from: SttyState, words: readonly string[], dialect: Dialect): SttyState {
+  const given: unknown = words;
+  if (!Array.isArray(given))
+    throw new SystemError("EINVAL", 'stty takes words in a string, such as "115200 raw"');
   if (words.length > MAX_WORDS)
     throw new SystemError("EINVAL", `more than ${MAX_WORDS} stty words`);
   const state = { termios: copyTermios(from.termios), winsize: { ...from.winsize } };

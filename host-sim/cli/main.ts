@@ -4,6 +4,7 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { SETTING_NAMES } from "../../firmware/adapter/settings.js";
 import { DIALECT_NAMES } from "../../firmware/termios/dialects.js";
 import { say } from "../devices/host-terminal.js";
+import { PLUG_WIRES } from "../hal/loopback-plug.js";
 import { packagePath } from "../paths.js";
 import { UserError } from "../user-error.js";
 import { openConsole } from "./console.js";
@@ -12,7 +13,6 @@ import type { ReplayOptions } from "./replay.js";
 import type { SimOptions } from "./sim.js";
 
 const USAGE_STATUS = 2;
-const WIRES = ["rx", "cts", "dsr", "dcd"];
 
 function expect(valid: boolean, wanted: string): void {
   if (!valid) throw new InvalidArgumentError(`Use ${wanted}.`);
@@ -46,7 +46,10 @@ function setting(text: string, earlier: string[][] = []): string[][] {
 }
 
 function wire(text: string, earlier: string[] = []): string[] {
-  expect(WIRES.includes(text), `one of ${WIRES.join(", ")}`);
+  expect(
+    PLUG_WIRES.some((name) => name === text),
+    `one of ${PLUG_WIRES.join(", ")}`,
+  );
   return [...earlier, text];
 }
 
@@ -102,7 +105,7 @@ program
   )
   .option(
     "--cut <wire>",
-    `cut the loopback plug's wire to ${WIRES.join(", ")}; may be repeated`,
+    `cut the loopback plug's wire to ${PLUG_WIRES.join(", ")}; may be repeated`,
     wire,
   )
   .addOption(programOption())

@@ -9,6 +9,7 @@ import {
 } from "../../hal/serial-port.js";
 import { checkOptions } from "../../hal/options.js";
 import { asBytes, type Bytes } from "../../firmware/base/bytes.js";
+import { checkChoice } from "./check-choice.js";
 import { Fifo } from "./fifo.js";
 import { fromLatin1, toLatin1 } from "./latin1.js";
 import type { SimUart } from "./sim-uart.js";
@@ -51,6 +52,7 @@ export class FarEnd {
     private readonly options: FarEndOptions = {},
   ) {
     checkOptions(options, "", "obeys reaction onByte onBreak onLines onSent");
+    if (options.obeys) checkChoice("obeys", options.obeys, ["rts", "xoff", "port"]);
     port.plugIn({
       onByte: (byte) => {
         if (byte === XON || byte === XOFF) this.hold("xoff", byte === XOFF && this.obeys("xoff"));
@@ -92,6 +94,8 @@ export class FarEnd {
   }
 
   sendDamaged(byte: number, damage: Damage): void {
+    checkChoice("the damage", damage, ["parity", "framing"]);
+    if (!Number.isInteger(byte)) throw new TypeError("sendDamaged takes a byte as a number");
     this.queue(damage === "parity" ? PARITY_ERROR : FRAMING_ERROR, byte);
     this.transmit();
   }
@@ -105,6 +109,7 @@ export class FarEnd {
     let mask = 0;
     let levels = 0;
     for (const [name, level] of Object.entries(lines) as [keyof FarEndLines, boolean][]) {
+      checkChoice("a line", name, ["dcd", "dsr", "cts", "ri"]);
       mask |= LINE_BITS[name];
       if (level) levels |= LINE_BITS[name];
     }

@@ -1,9 +1,11 @@
 import { LINE_BITS, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
 import { BREAK, NO_FAULT } from "../../hal/serial-port.js";
+import { checkChoice } from "./check-choice.js";
 import type { SimUart } from "./sim-uart.js";
 
 /** Each wire is named for the input that it ends at. */
-export type PlugWire = "rx" | "cts" | "dsr" | "dcd";
+export const PLUG_WIRES = ["rx", "cts", "dsr", "dcd"] as const;
+export type PlugWire = (typeof PLUG_WIRES)[number];
 
 /** Joins TX to RX, RTS to CTS, and DTR to DSR and DCD. */
 export class LoopbackPlug {
@@ -30,6 +32,7 @@ export class LoopbackPlug {
 
   /** The input at the end of a cut wire stays low. */
   cut(wire: PlugWire): void {
+    checkChoice("the wire", wire, PLUG_WIRES);
     this.cutWires.add(wire);
     this.followOutputs();
   }

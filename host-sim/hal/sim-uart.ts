@@ -91,6 +91,7 @@ export class SimUart implements SerialPort {
 
   constructor(options: SimUartOptions) {
     checkOptions(options, "clock", "receiveBuffer instant rs485");
+    if (typeof options.rs485 === "object") checkOptions(options.rs485, "", "inverted dropsEcho");
     const { clock, receiveBuffer = 4096, instant = false, rs485 } = options;
     this.clock = clock;
     this.received = new ReceiveRing(receiveBuffer);

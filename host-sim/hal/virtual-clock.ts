@@ -48,6 +48,8 @@ export class VirtualClock implements Clock {
 
   /** Runs everything that is due within `ms`, promise jobs included. */
   async advance(ms: number): Promise<void> {
+    if (typeof ms !== "number" || Number.isNaN(ms))
+      throw new TypeError("advance takes a number of milliseconds");
     const until = this.time + ms;
     do await settle();
     while (this.runToNextScriptEvent(until));

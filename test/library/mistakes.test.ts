@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Tty } from "xstty";
-import { FarEnd, runCommand, SimUart, VirtualClock } from "xstty/sim";
+import { FarEnd, LoopbackPlug, runCommand, SimUart, VirtualClock } from "xstty/sim";
 import { ProcessEnded } from "../../firmware/jobs/call.js";
 import { bootAdapter } from "../support/adapter.js";
 import { openTerminal } from "../support/terminal.js";
@@ -50,6 +50,27 @@ test("a wrong or missing option is named", () => {
   expect(() => new Tty({ port, clock, stty: 9600 })).toThrow("stty must be words");
   expect(() => new SimUart({ clock, baudRate: 300 })).toThrow("no option baudRate");
   expect(() => new FarEnd(port, { obey: "rts" })).toThrow("no option obey");
+});
+
+test.each([
+  [({ clock }) => clock.advance(), "advance takes a number"],
+  [({ clock }) => clock.advance("100"), "advance takes a number"],
+  [({ far }) => far.setLines({ cd: false }), "dcd, dsr, cts, ri, and not cd"],
+  [({ far }) => far.sendDamaged("x", "parity"), "a byte as a number"],
+  [({ far }) => far.sendDamaged(65, "Parity"), "parity, framing, and not Parity"],
+  [({ port }) => new FarEnd(port, { obeys: "xon" }), "rts, xoff, port, and not xon"],
+  [({ port }) => new LoopbackPlug(port).cut("tx"), "rx, cts, dsr, dcd, and not tx"],
+  [({ clock }) => new SimUart({ clock, rs485: { dropEcho: true } }), "no option dropEcho"],
+  [() => runCommand({}, { dialekt: "linux" }), "no option dialekt"],
+  [({ file }) => file.watch(() => undefined), "watch takes an object"],
+  [({ file }) => file.stty(9600), "stty takes words in a string"],
+  [({ processes }) => processes.spawn("p", () => 0).sleep(), "sleep takes a number"],
+])("a wrong argument is named (%#)", async (call, message) => {
+  await expect(openTerminal().then(call)).rejects.toThrow(message);
+});
+
+test("stty says where a question belongs", async () => {
+  expect(await (await bootAdapter()).run("stty -g echo")).toContain("-g must be the last word");
 });
 
 test("a command may return with calls still pending", async () => {

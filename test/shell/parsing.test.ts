@@ -22,7 +22,7 @@ test.each([
   ["echo ran; echo 'a", "unmatched '"],
   ['echo ran; echo "a', 'unmatched "'],
   ["echo ran;;", 'no command before ";"'],
-  ["echo ran && echo b", 'no command before "&"'],
+  ["echo ran && echo b", 'there is no "&&": use ";"'],
   ["echo ran | cat", 'there are no pipes or files: quote "|" to use it as text'],
   ["echo ran >file", 'there are no pipes or files: quote ">" to use it as text'],
   [`echo${" a".repeat(200)}`, "a line can have at most 160 words"],

@@ -41,6 +41,8 @@ export async function runStty(
   const question = args.at(-1);
   const asks = answer(question, tty) !== undefined;
   const words = asks ? args.slice(0, -1) : args;
+  const early = words.find((word) => word.startsWith("-") && answer(word, tty) !== undefined);
+  if (early !== undefined) throw new Error(`${early} must be the last word`);
   if (words.length > 0) await tty.stty(words);
   if (asks) await print(answer(question, tty) ?? "");
 }
