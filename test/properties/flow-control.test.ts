@@ -68,7 +68,8 @@ async function lostInStall(dialect, mode, speed, ms) {
   const text = lines(6000, 40);
   void readSlowly(t, text.length, 256, 0);
   t.far.send(text);
-  await t.wait(100 * t.port.frameMs);
+  // The worst moment: the port has gathered all that it can without waking script.
+  await t.wait(Math.min(703.5 * t.port.frameMs, 19.8));
   t.clock.stall(ms);
   await t.wait(10_000);
   return text.length - t.tty.stats().read;
