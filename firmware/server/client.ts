@@ -131,7 +131,17 @@ export class Client {
     }
     this.hasFinishedSending = true;
     if (this.state === "serving") this.state = "finishing";
+    else if (this.state === "watching" && this.hooks && connection.received > 0) this.failJob();
     this.parts.onEnd();
+  }
+
+  /** A session has a status, so one that only watched can be told that its job went nowhere. */
+  private failJob(): void {
+    if (this.connection.life !== "open") return;
+    const reason = "the line is in use, so you could only watch";
+    const line = refusalLine(reason);
+    this.send(line, line.length);
+    this.connection.finish(reason);
   }
 
   private async copy(source: Pick<Connection, "read">, buffer: Uint8Array): Promise<void> {

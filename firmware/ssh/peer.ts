@@ -4,6 +4,7 @@ import type { Sodium } from "../../hal/sodium.js";
 import { messageOf } from "../base/errors.js";
 import { sleep } from "../jobs/sleep.js";
 import { Connection, type ConnectionParts } from "../net/connection.js";
+import { decline } from "./channel.js";
 import { TOO_MANY_CONNECTIONS } from "./codes.js";
 import { acceptLogin, type Login } from "./login.js";
 import { SshError } from "./message.js";
@@ -69,10 +70,10 @@ export class Peer {
     await session.channel.run();
   }
 
-  /** The client hangs up by itself once its session is closed. */
+  /** The client hangs up by itself once its session is closed, or is refused another. */
   async awaitGoodbye(): Promise<void> {
     this.leave();
-    while (this.transport) await this.transport.receive();
+    while (this.transport) decline(this.transport, await this.transport.receive());
   }
 
   end(cause: unknown): void {

@@ -90,6 +90,23 @@ describe("the line", () => {
     expect(rig.far.take()).toBe("AT\r");
   });
 
+  test("a job from a watcher fails and is counted, while a silent watcher stays", async () => {
+    const rig = await bootSsh({ "second-client": "watch" });
+    await rig.open("line");
+    const [silent, sender] = [await rig.open("line"), await rig.open("line")];
+    silent.session.sendEndOfFile();
+    sender.send("job");
+    sender.session.sendEndOfFile();
+    await rig.settle(sender.closed);
+    expect([await sender.take(), sender.session.status, rig.server.counters.unread]).toEqual([
+      expect.stringContaining("in use"),
+      1,
+      3,
+    ]);
+    rig.far.send("seen");
+    expect([await silent.take(), rig.far.take()]).toEqual(["seen", ""]);
+  });
+
   test("its clients cannot take the admin's place", async () => {
     const rig = await bootSsh({ "second-client": "watch" });
     for (let count = 0; count < 3; count++) await rig.open("line");
@@ -184,6 +201,14 @@ describe("the server refuses", () => {
     client.transport.send(message(CHANNEL_OPEN, "other@example.com", 7, 4096, 1024));
     const answer = await client.receive();
     expect([answer.type, answer.uint32(), answer.uint32()]).toEqual([CHANNEL_OPEN_FAILURE, 7, 3]);
+  });
+
+  test("a second session, once the first is over", async () => {
+    const rig = await bootSsh();
+    const client = await rig.open("admin", { command: "echo" });
+    await rig.settle(client.closed);
+    client.transport.send(message(CHANNEL_OPEN, "session", 1, 4096, 1024));
+    expect((await client.receive()).type).toBe(CHANNEL_OPEN_FAILURE);
   });
 
   test("a packet with any one bit changed", async () => {
