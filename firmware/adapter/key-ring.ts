@@ -30,20 +30,27 @@ function linesOf(text = ""): string[] {
     .filter((line) => line !== "" && !line.startsWith("#"));
 }
 
-/** A line that cannot be read allows nothing. */
-function keysOf(text: string | undefined): LabelledKey[] {
-  return linesOf(text).flatMap((line) => {
-    const [label] = line.split(/\s/);
-    try {
-      return [{ ...parsePublicKey(line.slice(label.length)), label }];
-    } catch {
-      return [];
-    }
-  });
+function keyOn(line: string): LabelledKey | undefined {
+  const [label] = line.split(/\s/);
+  try {
+    return { ...parsePublicKey(line.slice(label.length)), label };
+  } catch {
+    return undefined;
+  }
 }
 
-function textOf(keys: readonly LabelledKey[]): string {
-  const text = keys.map((key) => `${key.label} ${formatPublicKey(key)}\n`).join("") + LAST_LINE;
+function keysOf(text: string | undefined): LabelledKey[] {
+  return linesOf(text).flatMap((line) => keyOn(line) ?? []);
+}
+
+function unreadableIn(text: string | undefined): string[] {
+  return linesOf(text).filter((line) => !keyOn(line));
+}
+
+/** A line of the `old` text that cannot be read allows nothing, but is kept for its owner to mend. */
+function textOf(keys: readonly LabelledKey[], old: string | undefined): string {
+  const lines = keys.map((key) => `${key.label} ${formatPublicKey(key)}`);
+  const text = [...lines, ...unreadableIn(old), LAST_LINE].join("\n");
   if (encodeText(text).length > LONGEST_TEXT)
     throw new Error("there is no room to store it: remove another key first");
   return text;
@@ -76,7 +83,7 @@ export class KeyRing {
     if (this.own.read() === undefined) await this.own.update((text) => text ?? this.newSeed());
     const seed = fromBase64(linesOf(this.own.read()).join(""));
     if (seed?.length !== KEY_BYTES)
-      throw new Error("the stored host key is damaged: keys renew makes a new one");
+      throw new Error("the stored host key is damaged: keys renew host-key makes a new one");
     return new Identity(this.sodium, seed);
   }
 
@@ -91,6 +98,10 @@ export class KeyRing {
 
   storedKeys(): LabelledKey[] {
     return keysOf(this.users.read());
+  }
+
+  countUnreadable(): number {
+    return unreadableIn(this.users.read()).length;
   }
 
   givenKeys(): LabelledKey[] {
@@ -120,12 +131,12 @@ export class KeyRing {
     return this.users.update((text) => {
       const others = this.without(keysOf(text), key);
       if (others.length >= MOST_KEYS) throw new Error(`there are already ${MOST_KEYS} keys`);
-      return textOf([...others, key]);
+      return textOf([...others, key], text);
     });
   }
 
   removeKey(key: PublicKey): Promise<void> {
-    return this.users.update((text) => textOf(this.without(keysOf(text), key)));
+    return this.users.update((text) => textOf(this.without(keysOf(text), key), text));
   }
 
   knownHosts(): LabelledKey[] {
@@ -135,12 +146,17 @@ export class KeyRing {
   /** The oldest makes way if need be. */
   rememberHost(label: string, blob: Uint8Array): Promise<void> {
     return this.hosts.update((text) =>
-      textOf([...keysOf(text), { label, blob, comment: "" }].slice(-MOST_HOSTS)),
+      textOf([...keysOf(text), { label, blob, comment: "" }].slice(-MOST_HOSTS), text),
     );
   }
 
   forgetHost(name: string): Promise<void> {
-    return this.hosts.update((text) => textOf(keysOf(text).filter(({ label }) => label !== name)));
+    return this.hosts.update((text) =>
+      textOf(
+        keysOf(text).filter(({ label }) => label !== name),
+        text,
+      ),
+    );
   }
 
   private without(keys: readonly LabelledKey[], { blob }: PublicKey): LabelledKey[] {

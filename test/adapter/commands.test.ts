@@ -61,6 +61,7 @@ describe("nc", () => {
   test.each([
     ["nc host", "usage: nc HOST PORT"],
     ["nc host 65536", '"65536" is not a port'],
+    ["ssh ann@vax:2222", "give the port apart from the host\nusage: ssh [-p PORT]"],
     ["telnet a/b", '"a/b" is not a host name'],
     ["telnet host", "telnet: no ^[[31mroute\n"],
   ])("%s says what is wrong", async (command, message) => {

@@ -52,3 +52,8 @@ test("^C gives the line back as it was", async () => {
   await onConsole("\x03", 500);
   expect(port.format.baud).toBe(115200);
 });
+
+test("a setting that drops the echo is named, and no wire is blamed", async () => {
+  const { run } = await onPlug({ pins: "de=25", "rs485-echo": "drop" });
+  expect(await run("selftest", 10_000)).toMatch(/^selftest: .*set rs485-echo keep.*\n$/);
+});

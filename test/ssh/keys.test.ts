@@ -59,3 +59,11 @@ test("keys in the first stored format open", async () => {
     `host key ${shown(1)}\n 1 admin ${shown(2)} ann@laptop\n 2 line  ${shown(3)}\nvax:2222 ${shown(4)}\n`,
   );
 });
+
+test("a stored line that is no key allows nothing, is told of, and outlasts a save", async () => {
+  const rig = await bootAdapter({}, { store: new MemoryStore({ "ssh-keys": `${KEY}\n` }) });
+  await rig.run(`keys add ${publicLine(identity(3))}`);
+  expect(await rig.run("keys")).toMatch(/and then a key: 1\n$/);
+  expect(rig.store.texts["ssh-keys"]).toContain(`\n${KEY}\n`);
+  expect(rig.adapter.keys.allows({ user: "admin", key: identity(2).blob })).toBe(false);
+});

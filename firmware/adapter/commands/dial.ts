@@ -16,6 +16,7 @@ export async function dial(
   usualPort?: string,
 ): Promise<Connection> {
   const [name = "", port = usualPort] = args;
+  if (/^[^:]+:\d+$/.test(name)) throw new UsageError("give the port apart from the host");
   if (args.length > 2 || name === "" || port === undefined) throw new UsageError();
   if (!/^[\w:][\w.:-]{0,252}$/.test(name)) throw new Error(`"${visible(name)}" is not a host name`);
   if (!/^\d{1,5}$/.test(port) || Number(port) < 1 || Number(port) > 0xffff) {

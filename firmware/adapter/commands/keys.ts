@@ -30,7 +30,11 @@ const list: Action = async (_, { host: { keys } }) => {
       .map((key, index) => `${String(index + 1).padStart(2)} ${describe(keys, key)}`),
     ...keys.givenKeys().map((key) => ` - ${describe(keys, key)}`),
   ];
-  return `${rows.join("\n")}\n${rows.length === 1 ? "No key may log in yet: use keys add.\n" : ""}`;
+  const unreadable = keys.countUnreadable();
+  if (rows.length === 1) rows.push("No key may log in yet: use keys add.");
+  if (unreadable > 0)
+    rows.push(`Stored lines that are not "admin" or "line" and then a key: ${unreadable}`);
+  return `${rows.join("\n")}\n`;
 };
 
 /** With no key in the arguments it asks for one, so that a comment with a quote in it needs no care. */

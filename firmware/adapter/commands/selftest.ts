@@ -6,10 +6,12 @@ import { frameFormat } from "../../termios/termios.js";
 import type { TtyFile } from "../../tty/file.js";
 import type { Command } from "../../shell/command.js";
 import type { LineLender } from "../hosts.js";
+import type { Settings } from "../settings.js";
 import type { Pins } from "../../../hal/pins.js";
 
 export interface Host extends LineLender {
   readonly pins: Pins;
+  readonly active: Pick<Settings, "rs485-echo">;
 }
 
 /** Reads give up after 0.3 s of silence, and a break or a damaged byte shows as a mark. */
@@ -104,6 +106,8 @@ export const selftest = Object.freeze<Command<Host>>({
   name: "selftest",
   summary: "check data, speeds, break and the modem lines through a loopback plug",
   async run({ host, process, print }) {
+    if (host.active["rs485-echo"] === "drop")
+      throw new Error("it must hear itself: set rs485-echo keep; save; restart");
     const line = await host.borrowLine(process);
     let failures = 0;
     const report = (name: string, problem: Problem): Promise<void> => {

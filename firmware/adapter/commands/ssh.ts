@@ -56,7 +56,7 @@ function personAt(context: CommandContext, name: string): LoginUser {
       tty,
       text
         .split(/\r?\n/)
-        .map((line) => visible(line, 400))
+        .map((line) => visible(line.replace(/\t/g, " "), 400))
         .join("\n"),
     );
   return {
