@@ -6,13 +6,11 @@ import { DIALECT_NAMES } from "../../firmware/termios/dialects.js";
 import { say } from "../devices/host-terminal.js";
 import { PLUG_WIRES } from "../hal/loopback-plug.js";
 import { packagePath } from "../paths.js";
-import { UserError } from "../user-error.js";
+import { FAILURE_STATUS, UserError } from "../user-error.js";
 import { openConsole } from "./console.js";
 import { flash, TARGETS } from "./flash.js";
 import type { ReplayOptions } from "./replay.js";
 import type { SimOptions } from "./sim.js";
-
-const USAGE_STATUS = 2;
 
 function expect(valid: boolean, wanted: string): void {
   if (!valid) throw new InvalidArgumentError(`Use ${wanted}.`);
@@ -159,7 +157,7 @@ try {
 } catch (error) {
   if (error instanceof UserError) say(error.message);
   else if (!(error instanceof CommanderError)) throw error;
-  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : USAGE_STATUS;
+  process.exitCode = error instanceof CommanderError && error.exitCode === 0 ? 0 : FAILURE_STATUS;
 }
 // Ports and timers may still be open. Output to a pipe may not have been written yet.
 process.stdout.write("", () => process.exit());

@@ -23,7 +23,7 @@ import type { FromMachine, PortName } from "../machine/messages.js";
 import { Supervisor } from "../machine/supervisor.js";
 import { Recording } from "../traces/recording.js";
 import { VcdWriter } from "../traces/vcd.js";
-import { UserError } from "../user-error.js";
+import { FAILURE_STATUS, UserError } from "../user-error.js";
 
 export interface SimOptions extends Partial<
   Pick<Settings, "role" | "dialect" | "stty" | "rfc2217" | "tcp" | "ssh">
@@ -66,12 +66,23 @@ async function overridesFrom({
 }
 
 function create(flag: string, path: string): (text: string) => void {
+  const describe = (error: unknown): string => `${flag} ${path}: ${messageOf(error)}`;
+  let fd: number | undefined;
   try {
-    const fd = openSync(path, "w");
-    return (text) => writeFileSync(fd, text);
+    fd = openSync(path, "w");
   } catch (error) {
-    throw new UserError(`${flag} ${path}: ${messageOf(error)}`);
+    throw new UserError(describe(error));
   }
+  return (text) => {
+    try {
+      if (fd !== undefined) writeFileSync(fd, text);
+    } catch (error) {
+      // A full disk ends the trace, but not the line.
+      fd = undefined;
+      say(describe(error));
+      process.exitCode = FAILURE_STATUS;
+    }
+  };
 }
 
 /** Returns what completes the trace files. */
@@ -145,6 +156,8 @@ export async function sim(options: SimOptions): Promise<void> {
   if (options.cut && line !== "loopback") throw new UserError("--cut needs --line loopback");
   if (web !== undefined && line !== undefined)
     throw new UserError("--web is the far end of the line: leave out --line");
+  if (options.vcd !== undefined && options.vcd === options.record)
+    throw new UserError("--vcd and --record need a file each");
   const userPort = line === undefined ? "line" : "console";
   const stored = options.state === undefined ? {} : readStateFolder(options.state);
   const overrides = await overridesFrom(options);
@@ -196,7 +209,9 @@ export async function sim(options: SimOptions): Promise<void> {
   let isFirstBoot = true;
   machine.on("ready", (message) => {
     announcePorts(message, options.listen);
-    if (message.portProblems.length > 0) fail(message.portProblems[0]);
+    const wayOut =
+      options.state === undefined ? "" : ". A saved port can be left out, as in --set ssh=off";
+    if (message.portProblems.length > 0) fail(message.portProblems[0] + wayOut);
     else if (isFirstBoot && message.settings.role !== "server" && (options.tcp ?? options.rfc2217))
       fail("--tcp and --rfc2217 need --role server");
     else if (isFirstBoot && web === undefined)

@@ -13,11 +13,14 @@ const OWNER_ONLY = 0o600;
 /** The board's store is a folder with KEY.txt for each key. */
 export function readStateFolder(folder: string): Record<string, string> {
   try {
+    if (statSync(folder, { throwIfNoEntry: false })?.isFile())
+      throw new Error("it is not a folder");
     mkdirSync(folder, { recursive: true });
     const entries = readdirSync(folder)
       .filter((name) => /^(settings|ssh-)[\w-]*\.txt$/.test(name))
       .map((name): [string, string] => {
         const path = join(folder, name);
+        if (!statSync(path).isFile()) throw new Error(`${name} is not a file`);
         if (statSync(path).size > MAX_FILE_BYTES)
           throw new Error(`${name} is too large to be settings`);
         return [name.slice(0, -".txt".length), decodeTextFile(readFileSync(path))];

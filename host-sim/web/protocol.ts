@@ -13,6 +13,6 @@ export type ToPage =
       presets: readonly string[];
       speeds: readonly number[];
     }
-  | { type: "output"; bytes: string }
+  | { type: "output"; bytes: string; isScrollback?: boolean }
   | { type: "wires"; events: WireEvent[] }
   | { type: "view"; view: View };

@@ -119,7 +119,7 @@ function relay(machine: MachineLink, pages: WebSocketServer): void {
   pages.on("connection", (page) => {
     lastView = "";
     tell(page, { type: "choices", dialects: DIALECT_NAMES, presets: PRESET_NAMES, speeds: SPEEDS });
-    tell(page, { type: "output", bytes: scrollback });
+    tell(page, { type: "output", bytes: scrollback, isScrollback: true });
     page.on("error", () => page.terminate());
     page.on("message", (data: Buffer) => {
       const message = parse(data.toString());

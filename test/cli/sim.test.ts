@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { scratchFolder, xstty } from "../support/cli.js";
@@ -194,6 +194,8 @@ test.each([
   ["--line missing", "use loopback, pty:PATH or a serial device"],
   ["--vcd missing/a.vcd", "--vcd missing/a.vcd: "],
   ["--record missing/a.jsonl", "--record missing/a.jsonl: "],
+  ["--vcd a --record a", "need a file each"],
+  ...(existsSync("/dev/full") ? [["--vcd /dev/full", "--vcd /dev/full: ENOSPC"]] : []),
   ["--program missing.ts", "--program missing.ts: there is no such file"],
 ])("%s is refused in one line", async (flags, message) => {
   const { status, stderr } = await xstty(["sim", ...flags.split(" ")], "", {

@@ -76,6 +76,18 @@ test.each(["node", "xs"])("the terminal is on the line, with engine %s", async (
   await screen().toMatch(/\n<b>é<\/b>\nxstty\$$/);
 });
 
+test("a reload does not answer an old query again", async () => {
+  const { type, press, text, screen, page } = await openPage();
+  await type("echo -e '\\e[6n'\n");
+  await text("#editing").toMatch(/R$/);
+  await press("Control+u");
+  await text("#editing").toBe("");
+  await page.reload();
+  await screen().toContain("xstty$");
+  await type("x");
+  await text("#editing").toBe("x");
+});
+
 test("the page asks for nothing outside its server", async () => {
   const { requests, url } = await openPage();
   expect(new Set(requests.map((request) => new URL(request).host))).toEqual(

@@ -63,9 +63,18 @@ function show(view: View): void {
   showJobs(view);
 }
 
+/** The terminal must not answer again what it was asked before the page was loaded. */
+let isCatchingUp = false;
+function showOutput(bytes: string, isScrollback = false): void {
+  if (isScrollback) isCatchingUp = true;
+  terminal.write(fromLatin1(bytes), () => {
+    if (isScrollback) isCatchingUp = false;
+  });
+}
+
 socket.onmessage = ({ data }: MessageEvent<string>) => {
   const message = JSON.parse(data) as ToPage;
-  if (message.type === "output") terminal.write(fromLatin1(message.bytes));
+  if (message.type === "output") showOutput(message.bytes, message.isScrollback);
   if (message.type === "wires") showWires(message.events);
   if (message.type === "view") show(message.view);
   if (message.type === "choices") {
@@ -91,8 +100,10 @@ function fitWidth(): void {
   send({ type: "window", rows: terminal.rows, columns: terminal.cols });
 }
 socket.onopen = fitWidth;
-window.addEventListener("resize", fitWidth);
+// Another tab may have set its own size.
+for (const type of ["resize", "focus"]) window.addEventListener(type, fitWidth);
 terminal.onData((text) => {
+  if (isCatchingUp) return;
   const bytes = new TextEncoder().encode(text);
   for (let at = 0; at < bytes.length; at += PASTE_PIECE) {
     send({ type: "keys", bytes: toLatin1(bytes.subarray(at, at + PASTE_PIECE)) });
