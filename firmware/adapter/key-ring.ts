@@ -122,7 +122,7 @@ export class KeyRing {
         label === "admin"
           ? user === "admin" || user === "line"
           : label === "line" && user === "line";
-      return hasRight && words.slice(0, 2).join() === wanted;
+      return hasRight && words.slice(0, 2).join() === wanted && keyOn(line) !== undefined;
     });
   }
 

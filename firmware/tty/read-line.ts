@@ -9,6 +9,8 @@ import { giveBack, type ReadParts } from "./read.js";
 import { decodeText } from "../base/text.js";
 
 const PIECE = 128;
+/** A call that fails with one of these has taken no input. */
+const CUT_SHORT = Object.freeze(["ETIMEDOUT", "ECANCELED", "EINTR"] as const);
 
 export interface LineSource {
   readonly isConnected: boolean;
@@ -23,7 +25,7 @@ export interface LineSource {
  */
 export class LineReader {
   private readonly piece = new Uint8Array(PIECE);
-  /** The line so far, which outlasts EAGAIN and EINTR. It stops growing at the limit, and `length` does not. */
+  /** The line so far, which outlasts EAGAIN. It stops growing at the limit, and `length` does not. */
   private line = new Uint8Array(0);
   private length = 0;
   private endedByReturn = false;
@@ -32,7 +34,7 @@ export class LineReader {
   private position = -1;
   /** There is one line so far, so calls take turns. */
   private isBusy = false;
-  private readonly turns = new WaitQueue("ttyin");
+  private turns: WaitQueue | undefined;
 
   constructor(
     private readonly file: LineSource,
@@ -42,20 +44,19 @@ export class LineReader {
 
   async read(skipsSecondEnd: boolean, limits?: WaitLimits): Promise<string | undefined> {
     if (limits !== undefined) checkLimits(limits);
-    const { clock } = this.parts;
-    const deadline = clock.now() + (limits?.timeoutMs ?? Infinity);
-    const remaining = (): WaitLimits | undefined =>
-      limits && { ...limits, timeoutMs: Math.max(deadline - clock.now(), 0) };
-    if (!this.takeTurn()) {
-      await performWithin(limits, { waiters: this.turns, clock }, this.caller, {
-        attempt: () => this.takeTurn() || BLOCKED,
-      });
-    }
+    const limit = this.file.pathconf("_PC_MAX_CANON");
+    const deadline = this.parts.clock.now() + (limits?.timeoutMs ?? Infinity);
+    if (!this.takeTurn()) await this.waitForTurn(limits);
     try {
-      return await this.readInTurn(skipsSecondEnd, remaining);
+      return (await this.gather(limit, skipsSecondEnd, deadline, limits))
+        ? this.takeLine(limit)
+        : undefined;
+    } catch (error) {
+      if (CUT_SHORT.some((code) => hasCode(error, code))) this.giveBack();
+      throw error;
     } finally {
       this.isBusy = false;
-      this.turns.wake();
+      this.turns?.wake();
     }
   }
 
@@ -73,17 +74,14 @@ export class LineReader {
     return true;
   }
 
-  private async readInTurn(
-    skipsSecondEnd: boolean,
-    remaining: () => WaitLimits | undefined,
-  ): Promise<string | undefined> {
-    const limit = this.file.pathconf("_PC_MAX_CANON");
-    try {
-      if (!(await this.gather(limit, skipsSecondEnd, remaining))) return undefined;
-    } catch (error) {
-      if (hasCode(error, "ETIMEDOUT") || hasCode(error, "ECANCELED")) this.giveBack();
-      throw error;
-    }
+  private waitForTurn(limits?: WaitLimits): Promise<unknown> {
+    this.turns ??= new WaitQueue("ttyin");
+    return performWithin(limits, { waiters: this.turns, clock: this.parts.clock }, this.caller, {
+      attempt: () => this.takeTurn() || BLOCKED,
+    });
+  }
+
+  private takeLine(limit: number): string {
     const { line, length } = this;
     this.forget();
     if (length > limit) throw new SystemError("EMSGSIZE", `a line is longer than ${limit} bytes`);
@@ -94,15 +92,20 @@ export class LineReader {
   private async gather(
     limit: number,
     skipsSecondEnd: boolean,
-    remaining: () => WaitLimits | undefined,
+    deadline: number,
+    limits?: WaitLimits,
   ): Promise<boolean> {
     const { file, piece } = this;
-    const { queue } = this.parts;
+    const { clock, queue } = this.parts;
     for (;;) {
       const { canonical, ends } = this.mode();
-      const count = await file.read(canonical ? piece : piece.subarray(0, 1), remaining());
+      const count = await file.read(
+        canonical ? piece : piece.subarray(0, 1),
+        limits && { ...limits, timeoutMs: Math.max(deadline - clock.now(), 0) },
+      );
+      // A hangup flushes too, but ends the line as the end of a file does.
+      if (file.isConnected) this.followFlush();
       if (count === 0) return this.length > 0;
-      this.followFlush();
       this.position = this.readInAll();
       const last = piece[count - 1];
       const completesPair = this.endedByReturn && ends.includes(CR) && count === 1 && last === NL;
@@ -115,11 +118,12 @@ export class LineReader {
     }
   }
 
-  /** A line that is already too long has not been kept, and is left to fail at its end. */
+  /** A line that is too long, or no longer fits in the queue, is left for the next call. */
   private giveBack(): void {
     this.followFlush();
     const { line, length } = this;
-    if (length === 0 || length > line.length) return;
+    const { capacity, size } = this.parts.queue;
+    if (length === 0 || length > Math.min(line.length, capacity - size)) return;
     this.forget();
     giveBack(this.parts, line);
   }

@@ -301,11 +301,13 @@ static const char *set_up_pins(int port, const xstty_pins *pins) {
   return routed ? NULL : "the UART cannot use its GPIOs";
 }
 
-// A restart waits for every UART to empty, and would end in the watchdog if CTS held one.
+// A restart waits for every UART to empty, open or not, and would end in the watchdog if CTS held
+// one.
 static void ignore_cts(void) {
   xstty_hw_lock();
-  for (int port = 0; port < XSTTY_PORTS; port++)
-    if (chips[port].registers) xstty_hw_obey_cts(port, false);
+  for (int port = 0; port < SOC_UART_HP_NUM; port++)
+    if (uart_ll_is_enabled(port))
+      uart_ll_set_hw_flow_ctrl(UART_LL_GET_HW(port), UART_HW_FLOWCTRL_DISABLE, 0);
   xstty_hw_unlock();
 }
 

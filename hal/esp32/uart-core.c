@@ -42,7 +42,7 @@ static XSTTY_IRAM void serve(uart *u, uint32_t conditions) {
   if (!u->is_tx_done) return;
   u->is_tx_done = false;
   if (xstty_has_byte_to_send(u)) return;
-  if (is_early && !u->awaits_tx_done) {
+  if (is_early && !u->awaits_tx_done && xstty_hw_tx_level(u->port) == 0) {
     u->recheck_tx_at_us = xstty_hw_now_us() + u->bit_us / 2 + 1;
     xstty_set_timer(u);
   } else {

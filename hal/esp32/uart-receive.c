@@ -141,9 +141,15 @@ static XSTTY_IRAM void receive(uart *u, const uint8_t *bytes, int count, uint32_
   if (conditions & XSTTY_HW_BREAK && suspect < 0) receive_lone_break(u);
 }
 
+static XSTTY_IRAM bool hears_own_echo(const uart *u) { return u->driving && u->drops_echo; }
+
 // Nothing in a FIFO that has overflowed can be trusted, and it does not say how many more it lost.
 static XSTTY_IRAM void recover_from_overflow(uart *u, uint32_t conditions) {
   xstty_hw_reset_input(u->port);
+  if (hears_own_echo(u)) {
+    u->own_echoes += XSTTY_FIFO_SIZE + 1;
+    return;
+  }
   u->early_damage = 0;
   u->last = AFTER_DATA;
   if (u->lost < UINT32_MAX - XSTTY_FIFO_SIZE) u->lost += XSTTY_FIFO_SIZE + 1;
@@ -153,7 +159,7 @@ static XSTTY_IRAM void recover_from_overflow(uart *u, uint32_t conditions) {
 
 // Times the bytes, and puts them in the ring.
 static XSTTY_IRAM void admit(uart *u, const uint8_t *bytes, int count, uint32_t conditions) {
-  if (u->driving && u->drops_echo) {
+  if (hears_own_echo(u)) {
     u->own_echoes += count;
     return;
   }

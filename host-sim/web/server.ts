@@ -94,6 +94,7 @@ function parse(text: string): FromPage | undefined {
 function relay(machine: MachineLink, pages: WebSocketServer): void {
   let scrollback = "";
   let lastView = "";
+  let lastSize = "";
   let typedAhead = 0;
   const tell = (page: WebSocket, message: ToPage): void => {
     if (page.bufferedAmount > MAX_BACKLOG_BYTES) page.terminate();
@@ -127,6 +128,12 @@ function relay(machine: MachineLink, pages: WebSocketServer): void {
       if (message.type === "keys") typedAhead += message.bytes.length;
       if (message.type === "keys" && typedAhead > MAX_BACKLOG_BYTES) {
         return page.close(1009, "too much was typed ahead of the line");
+      }
+      if (message.type === "window") {
+        // A page says its size at each focus, which must not undo one that stty has set.
+        const size = `${message.rows} ${message.columns}`;
+        if (size === lastSize) return;
+        lastSize = size;
       }
       machine.send(message);
     });

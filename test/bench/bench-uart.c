@@ -54,7 +54,10 @@ int xstty_hw_read(int port, uint8_t *bytes, int most) {
   return count;
 }
 
+void xstty_hw_reset_input(int port) { wires[port].taken = wires[port].arrived; }
+
 void xstty_hw_write(int port, uint8_t byte) {
+  wires[port].conditions &= ~XSTTY_HW_TX_DONE;
   wires[port].output[wires[port].written++ % MOST_BYTES] = byte;
 }
 int xstty_hw_tx_level(int port) { return wires[port].written - wires[port].sent; }

@@ -182,3 +182,10 @@ test("a caught signal costs readLine none of its line", async () => {
   await t.type("lo\r");
   expect(results).toEqual(["EINTR", "hello"]);
 });
+
+test("a line that ^C has flushed does not come back at the end of the file", async () => {
+  const t = await openTerminal();
+  const line = track(t.file.readLine());
+  for (const keys of ["secret\x04", "\x03", "\x04"]) await t.type(keys);
+  expect([line.state, line.value, t.tty.stats().inputFlushed]).toEqual(["done", undefined, 6]);
+});

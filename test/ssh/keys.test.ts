@@ -60,10 +60,13 @@ test("keys in the first stored format open", async () => {
   );
 });
 
-test("a stored line that is no key allows nothing, is told of, and outlasts a save", async () => {
-  const rig = await bootAdapter({}, { store: new MemoryStore({ "ssh-keys": `${KEY}\n` }) });
-  await rig.run(`keys add ${publicLine(identity(3))}`);
-  expect(await rig.run("keys")).toMatch(/and then a key: 1\n$/);
-  expect(rig.store.texts["ssh-keys"]).toContain(`\n${KEY}\n`);
-  expect(rig.adapter.keys.allows({ user: "admin", key: identity(2).blob })).toBe(false);
-});
+test.each([KEY, `admin ${KEY} PRIVATE KEY at home`])(
+  "the stored line %s allows nothing, is told of, and outlasts a save",
+  async (line) => {
+    const rig = await bootAdapter({}, { store: new MemoryStore({ "ssh-keys": `${line}\n` }) });
+    await rig.run(`keys add ${publicLine(identity(3))}`);
+    expect(await rig.run("keys")).toMatch(/allow nothing: 1\n$/);
+    expect(rig.store.texts["ssh-keys"]).toContain(`\n${line}\n`);
+    expect(rig.adapter.keys.allows({ user: "admin", key: identity(2).blob })).toBe(false);
+  },
+);

@@ -33,7 +33,7 @@ const list: Action = async (_, { host: { keys } }) => {
   const unreadable = keys.countUnreadable();
   if (rows.length === 1) rows.push("No key may log in yet: use keys add.");
   if (unreadable > 0)
-    rows.push(`Stored lines that are not "admin" or "line" and then a key: ${unreadable}`);
+    rows.push(`Stored lines that cannot be read as RIGHT KEY, and allow nothing: ${unreadable}`);
   return `${rows.join("\n")}\n`;
 };
 
