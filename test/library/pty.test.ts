@@ -84,3 +84,12 @@ test("closing either side ends the other", async () => {
   expect(shown.state).toBe("done");
   await expect(second.master.write("x")).rejects.toMatchObject({ code: "EIO" });
 });
+
+test("with a grace, START gets past a paste that nobody reads, and the excess is counted", async () => {
+  const rig = await open({ dialect: "linux", overflowGraceMs: 100 });
+  void rig.show();
+  void rig.master.write(`\x13${"abcdefghi\r".repeat(800)}\x11`);
+  await rig.clock.advance(1000);
+  const { inputQueued, inputDropped } = rig.tty.stats();
+  expect([rig.tty.snapshot().output, inputQueued + inputDropped]).toEqual(["drained", 8000]);
+});
