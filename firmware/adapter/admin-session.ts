@@ -42,8 +42,7 @@ async function endInput(connection: Connection, tty: Tty, master: PtyMaster): Pr
 
 async function carryOutput(master: PtyMaster, connection: Connection): Promise<void> {
   for await (const bytes of chunksOf(master, CHUNK)) {
-    connection.putRun(bytes, 0, bytes.length);
-    connection.flush();
+    connection.send(bytes);
     await connection.whenRoom(CHUNK);
   }
 }

@@ -39,21 +39,28 @@ function keyOn(line: string): LabelledKey | undefined {
   }
 }
 
-function keysOf(text: string | undefined): LabelledKey[] {
-  return linesOf(text).flatMap((line) => keyOn(line) ?? []);
+function parseKeys(text: string | undefined): { keys: LabelledKey[]; unreadable: string[] } {
+  const lines = linesOf(text);
+  const parsed = lines.map(keyOn);
+  return {
+    keys: parsed.flatMap((key) => key ?? []),
+    unreadable: lines.filter((_, index) => !parsed[index]),
+  };
 }
 
-function unreadableIn(text: string | undefined): string[] {
-  return linesOf(text).filter((line) => !keyOn(line));
-}
-
-/** A line of the `old` text that cannot be read allows nothing, but is kept for its owner to mend. */
-function textOf(keys: readonly LabelledKey[], old: string | undefined): string {
-  const lines = keys.map((key) => `${key.label} ${formatPublicKey(key)}`);
-  const text = [...lines, ...unreadableIn(old), LAST_LINE].join("\n");
-  if (encodeText(text).length > LONGEST_TEXT)
-    throw new Error("there is no room to store it: remove another key first");
-  return text;
+/** A line that cannot be read allows nothing, but is kept for its owner to mend. */
+function changeKeys(
+  stored: JournalledText,
+  change: (keys: LabelledKey[]) => LabelledKey[],
+): Promise<void> {
+  return stored.update((old) => {
+    const { keys, unreadable } = parseKeys(old);
+    const lines = change(keys).map((key) => `${key.label} ${formatPublicKey(key)}`);
+    const text = [...lines, ...unreadable, LAST_LINE].join("\n");
+    if (encodeText(text).length > LONGEST_TEXT)
+      throw new Error("there is no room to store it: remove another key first");
+    return text;
+  });
 }
 
 /** The adapter's own key, those that may log in, and those of the hosts that it knows. Each change is saved at once. */
@@ -97,11 +104,11 @@ export class KeyRing {
   }
 
   storedKeys(): LabelledKey[] {
-    return keysOf(this.users.read());
+    return parseKeys(this.users.read()).keys;
   }
 
   countUnreadable(): number {
-    return unreadableIn(this.users.read()).length;
+    return parseKeys(this.users.read()).unreadable.length;
   }
 
   givenKeys(): LabelledKey[] {
@@ -128,35 +135,30 @@ export class KeyRing {
 
   /** In place of any earlier entry for the same key. */
   addKey(key: LabelledKey): Promise<void> {
-    return this.users.update((text) => {
-      const others = this.without(keysOf(text), key);
+    return changeKeys(this.users, (keys) => {
+      const others = this.without(keys, key);
       if (others.length >= MOST_KEYS) throw new Error(`there are already ${MOST_KEYS} keys`);
-      return textOf([...others, key], text);
+      return [...others, key];
     });
   }
 
   removeKey(key: PublicKey): Promise<void> {
-    return this.users.update((text) => textOf(this.without(keysOf(text), key), text));
+    return changeKeys(this.users, (keys) => this.without(keys, key));
   }
 
   knownHosts(): LabelledKey[] {
-    return keysOf(this.hosts.read());
+    return parseKeys(this.hosts.read()).keys;
   }
 
   /** The oldest makes way if need be. */
   rememberHost(label: string, blob: Uint8Array): Promise<void> {
-    return this.hosts.update((text) =>
-      textOf([...keysOf(text), { label, blob, comment: "" }].slice(-MOST_HOSTS), text),
+    return changeKeys(this.hosts, (keys) =>
+      [...keys, { label, blob, comment: "" }].slice(-MOST_HOSTS),
     );
   }
 
   forgetHost(name: string): Promise<void> {
-    return this.hosts.update((text) =>
-      textOf(
-        keysOf(text).filter(({ label }) => label !== name),
-        text,
-      ),
-    );
+    return changeKeys(this.hosts, (keys) => keys.filter(({ label }) => label !== name));
   }
 
   private without(keys: readonly LabelledKey[], { blob }: PublicKey): LabelledKey[] {

@@ -126,6 +126,12 @@ export class Connection implements SocketListener {
     return count;
   }
 
+  /** Adds all of the bytes, and sends what it can. The caller has checked that there is room. */
+  send(bytes: Uint8Array): void {
+    this.putRun(bytes, 0, bytes.length);
+    this.flush();
+  }
+
   /** Adds a byte of the protocol's own, which nobody misses if the connection is lost. */
   put(byte: number): void {
     if (this.room === 0) this.lose("too much to send");

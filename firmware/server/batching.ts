@@ -1,9 +1,7 @@
 import type { Clock, Timer } from "../../hal/clock.js";
 import { VMIN, VTIME } from "../termios/flags.js";
-import type { Termios } from "../termios/termios.js";
+import { MS_PER_TENTH, type Termios } from "../termios/termios.js";
 import type { Tty } from "../tty/tty.js";
-
-const MS_PER_TENTH = 100;
 
 /** MIN and TIME for the server, which never waits in a read. Returns what to call when input comes. */
 export function batched(

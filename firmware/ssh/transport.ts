@@ -62,9 +62,7 @@ export class Transport {
 
   /** Resolves once the first keys are in use. */
   async start(): Promise<void> {
-    const line = encodeText(`${VERSION}\r\n`);
-    this.connection.putRun(line, 0, line.length);
-    this.connection.flush();
+    this.connection.send(encodeText(`${VERSION}\r\n`));
     await this.receiveVersion();
     this.offer();
     await this.exchangeKeys((await this.receiveInExchange()).expect(KEXINIT));

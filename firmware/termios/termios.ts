@@ -65,6 +65,9 @@ export const FLAG_FIELDS: readonly FlagField[] = Object.freeze([
   "c_lflag",
 ]);
 
+/** TIME counts tenths of a second. */
+export const MS_PER_TENTH = 100;
+
 const KNOWN_BITS = Object.freeze({
   c_iflag: 0x7fff,
   c_oflag: 0xf_ffff,

@@ -3,6 +3,7 @@ import { SystemError } from "../base/errors.js";
 import { LINE_END, SUSPEND, type InputQueue } from "../discipline/input-queue.js";
 import { BLOCKED, type Operation, type Outcome, type WaitQueue } from "../jobs/call.js";
 import { O_NONBLOCK, VMIN, VTIME } from "../termios/flags.js";
+import { MS_PER_TENTH } from "../termios/termios.js";
 import type { Settings } from "./attributes.js";
 import type { Tap } from "./events.js";
 import type { Intake } from "./intake.js";
@@ -10,7 +11,6 @@ import type { JobControl } from "./job-control.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
 import type { Receiver } from "./receiver.js";
 
-const MS_PER_TENTH = 100;
 const TIMED_OUT = -1;
 
 export interface ReadParts {

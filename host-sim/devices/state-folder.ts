@@ -20,9 +20,9 @@ export function readStateFolder(folder: string): Record<string, string> {
       .filter((name) => /^(settings|ssh-)[\w-]*\.txt$/.test(name))
       .map((name): [string, string] => {
         const path = join(folder, name);
-        if (!statSync(path).isFile()) throw new Error(`${name} is not a file`);
-        if (statSync(path).size > MAX_FILE_BYTES)
-          throw new Error(`${name} is too large to be settings`);
+        const file = statSync(path);
+        if (!file.isFile()) throw new Error(`${name} is not a file`);
+        if (file.size > MAX_FILE_BYTES) throw new Error(`${name} is too large to be settings`);
         return [name.slice(0, -".txt".length), decodeTextFile(readFileSync(path))];
       });
     return Object.fromEntries(entries);

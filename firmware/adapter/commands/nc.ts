@@ -25,8 +25,7 @@ export const nc = Object.freeze<Command<DialHost>>({
 
     async function send(): Promise<void> {
       for await (const bytes of chunksOf(tty, CHUNK)) {
-        connection.putRun(bytes, 0, bytes.length);
-        connection.flush();
+        connection.send(bytes);
         await connection.whenRoom(CHUNK);
       }
       for (let before = -1; tty.isConnected && (shown !== before || !connection.isStarved);) {

@@ -77,8 +77,7 @@ async function send(
   stream: Connection,
   bytes: Uint8Array,
 ): Promise<void> {
-  stream.putRun(bytes, 0, bytes.length);
-  stream.flush();
+  stream.send(bytes);
   if (stream.pending === 0) return;
   const timer = process.table.clock.after(Number(host.active.timeout) * 1000, () =>
     stream.close("the other side stopped reading"),

@@ -1,7 +1,9 @@
+import { lookUp } from "../../base/frozen.js";
+import type { Dialect } from "../../termios/dialect.js";
 import { dialectNamed } from "../../termios/dialects.js";
 import { sttyReport } from "../../termios/stty-report.js";
 import { savedForm } from "../../termios/stty-saved.js";
-import { initialState } from "../../termios/stty.js";
+import { initialState, type SttyState } from "../../termios/stty.js";
 import type { TtyFile } from "../../tty/file.js";
 import type { Command, CommandContext } from "../command.js";
 
@@ -9,42 +11,39 @@ export interface SttyTarget extends Pick<TtyFile, "dialect" | "tcgetattr" | "tcg
   stty(words: readonly string[]): Promise<void> | void;
 }
 
-/** What a word that asks a question prints, or undefined for any other word. */
-function answer(word: string | undefined, tty: SttyTarget): string | undefined {
-  const dialect = dialectNamed(tty.dialect);
-  const state = { termios: tty.tcgetattr(), winsize: tty.tcgetwinsize() };
-  switch (word) {
-    case undefined:
-      return sttyReport(state, initialState(dialect).termios);
-    case "-a":
-    case "-e":
-    case "--all":
-    case "all":
-    case "everything":
-      return sttyReport(state);
-    case "-g":
-    case "--save":
-      return `${savedForm(state.termios, dialect)}\n`;
-    case "size":
-      return `${state.winsize.ws_row} ${state.winsize.ws_col}\n`;
-    case "speed":
-      return `${state.termios.c_ospeed}\n`;
-  }
-  return undefined;
-}
+type Answer = (state: SttyState, dialect: Dialect) => string;
+
+const differences: Answer = (state, dialect) => sttyReport(state, initialState(dialect).termios);
+const everything: Answer = (state) => sttyReport(state);
+const saved: Answer = ({ termios }, dialect) => `${savedForm(termios, dialect)}\n`;
+
+/** The words that ask a question, and what each prints. */
+const QUESTIONS = Object.freeze<Record<string, Answer>>({
+  "-a": everything,
+  "-e": everything,
+  "--all": everything,
+  all: everything,
+  everything,
+  "-g": saved,
+  "--save": saved,
+  size: ({ winsize }) => `${winsize.ws_row} ${winsize.ws_col}\n`,
+  speed: ({ termios }) => `${termios.c_ospeed}\n`,
+});
 
 export async function runStty(
   args: readonly string[],
   tty: SttyTarget,
   print: CommandContext["print"],
 ): Promise<void> {
-  const question = args.at(-1);
-  const asks = answer(question, tty) !== undefined;
-  const words = asks ? args.slice(0, -1) : args;
-  const early = words.find((word) => word.startsWith("-") && answer(word, tty) !== undefined);
+  const last = args.at(-1);
+  const answer = last === undefined ? differences : lookUp(QUESTIONS, last);
+  const words = answer ? args.slice(0, -1) : args;
+  const early = words.find((word) => word.startsWith("-") && lookUp(QUESTIONS, word));
   if (early !== undefined) throw new Error(`${early} must be the last word`);
   if (words.length > 0) await tty.stty(words);
-  if (asks) await print(answer(question, tty) ?? "");
+  if (!answer) return;
+  const state = { termios: tty.tcgetattr(), winsize: tty.tcgetwinsize() };
+  await print(answer(state, dialectNamed(tty.dialect)));
 }
 
 export const stty = Object.freeze<Command>({
