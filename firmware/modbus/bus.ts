@@ -6,17 +6,18 @@ import { sleep } from "../jobs/sleep.js";
 import { TCOFLUSH } from "../termios/flags.js";
 import { frameFormat } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
-import { answers, BROADCAST, crc, CRC_BYTES, isAddressedLike, lengthOfAnswer } from "./rtu.js";
-import { LENGTH_UNKNOWABLE, LONGEST_FRAME, withCrc } from "./rtu.js";
+import { answers, BROADCAST, crc, CRC_BYTES, findAnswer, isAddressedLike } from "./rtu.js";
+import { LENGTH_UNKNOWN_YET, lengthOfAnswer, lengthOfGoodFrame } from "./rtu.js";
+import { LONGEST_FRAME, withCrc } from "./rtu.js";
 
 /** Modbus over Serial Line, sections 2.4.1 and 2.5.1.1. */
 const GAP_CHARACTERS = 3.5;
 const SHORTEST_GAP_MS = 1.75;
 const TURNAROUND_MS = 100;
-/** Script hears of bytes late and in bursts, so to it a silence is the gap and this much more. */
+/** The driver delivers bytes late and in bursts, so a silence must last this much longer to be sure. */
 const BURST_MS = 50;
 /** A unit that has not answered is not asked again for so many timeouts, unless its answer comes. */
-const TIMEOUTS_OF_REST = 2;
+export const TIMEOUTS_OF_REST = 2;
 
 /** The answer, without its CRC, or else what became of the request. */
 export type Outcome = Uint8Array | "broadcast" | "timeout" | "damaged" | "bus busy";
@@ -92,12 +93,15 @@ export class Bus {
     }
     this.lastHeardAt = setup.clock.now();
     this.silence?.cancel();
-    if (heard.size > 0)
-      this.silence = setup.clock.after(this.gapMs + BURST_MS, () => this.onSilence());
+    if (heard.size > 0) this.silence = setup.clock.after(this.silenceMs, () => this.onSilence());
   }
 
   private get gapMs(): number {
     return Math.max(GAP_CHARACTERS * this.characterMs, SHORTEST_GAP_MS);
+  }
+
+  private get silenceMs(): number {
+    return this.gapMs + BURST_MS;
   }
 
   private get longestFrameMs(): number {
@@ -124,11 +128,11 @@ export class Bus {
     const deadline = clock.now() + timeoutMs + this.longestFrameMs;
     const look = (): void => {
       if (!pending || this.pending !== pending) return;
-      const isArriving = clock.now() - this.lastHeardAt <= this.gapMs + BURST_MS;
+      const isArriving = clock.now() - this.lastHeardAt <= this.silenceMs;
       if (isArriving && clock.now() < deadline) timer = clock.after(BURST_MS, look);
       else this.giveUp(pending);
     };
-    let timer = clock.after(timeoutMs, look);
+    let timer = clock.after(timeoutMs + this.silenceMs, look);
     return outcome.finally(() => timer.cancel());
   }
 
@@ -160,13 +164,21 @@ export class Bus {
 
   private onSilence(): void {
     const { heard, pending } = this;
-    const { bytes, size } = heard;
-    if (size >= 2 + CRC_BYTES && crc(bytes, size) === 0) return this.takeFrame(size);
+    const start = pending ? findAnswer(heard.bytes.subarray(0, heard.size), pending.request) : 0;
+    this.strayBytes += start;
+    heard.drop(start);
+    const length = lengthOfGoodFrame(heard.bytes.subarray(0, heard.size));
+    if (length > 0) this.takeFrame(length);
     // A USB adapter can leave a pause inside a frame.
+    if (!this.mayBeUnfinishedAnswer()) this.dropHeard();
+  }
+
+  private mayBeUnfinishedAnswer(): boolean {
+    const { bytes, size } = this.heard;
+    const request = this.pending?.request;
     const length = lengthOfAnswer(bytes, size);
-    const isUnfinished = length !== LENGTH_UNKNOWABLE && (length === 0 || length > size);
-    const mayBeOurs = pending && (size < 2 || isAddressedLike(bytes, pending.request));
-    if (!(isUnfinished && mayBeOurs && bytes[0] === pending.request[0])) this.dropHeard();
+    if (!request || (length !== LENGTH_UNKNOWN_YET && length <= size)) return false;
+    return size < 2 ? bytes[0] === request[0] : isAddressedLike(bytes, request);
   }
 
   private takeFrame(length: number): void {

@@ -5,7 +5,7 @@ import { isAllowed, type AllowList } from "../net/allow-list.js";
 import { Losses } from "../net/losses.js";
 import type { Server } from "../server/server.js";
 import type { TtyFile } from "../tty/file.js";
-import { Bus, type BusSetup } from "./bus.js";
+import { Bus, TIMEOUTS_OF_REST, type BusSetup } from "./bus.js";
 import { Master, type MasterOwner } from "./master.js";
 import { BROADCAST, EXCEPTION } from "./rtu.js";
 
@@ -88,7 +88,7 @@ export class Gateway implements MasterOwner {
 
   onRequest(master: Master): void {
     this.queue = [...this.queue, master];
-    // In a turn of its own, since a refusal leads straight to that master's next request.
+    // From a timer, since a refusal leads straight to that master's next request.
     this.serveAfter(0);
   }
 
@@ -118,7 +118,9 @@ export class Gateway implements MasterOwner {
 
   private serveNext(): void {
     const { server, clock } = this.setup;
-    if (this.isExchanging || this.queue.length === 0) return;
+    if (this.isExchanging) return;
+    for (const master of this.queue) if (master.hasReset) master.close();
+    if (this.queue.length === 0) return;
     const master = this.queue.find(({ request }) => request && this.bus.mayAsk(request[0]));
     const request = master?.request;
     if (!request) return this.serveAfter(RETRY_MS);
@@ -147,7 +149,21 @@ export class Gateway implements MasterOwner {
     }
     counts[COUNTED_AS[outcome]]++;
     const code = outcome === "bus busy" ? PATH_UNAVAILABLE : TARGET_FAILED_TO_RESPOND;
+    // Read first: the master's next request will overwrite this one.
+    const unit = request[0];
     this.finish(master, exception(request, code));
+    if (code === TARGET_FAILED_TO_RESPOND) this.failBacklogOf(unit);
+  }
+
+  /** Requests for a dead unit could otherwise come faster than they time out, and fill every place. */
+  private failBacklogOf(unit: number): void {
+    const { clock, timeoutMs } = this.setup;
+    for (const master of this.queue) {
+      const { request, activeAt } = master;
+      if (request?.[0] !== unit || clock.now() - activeAt <= TIMEOUTS_OF_REST * timeoutMs) continue;
+      this.counts.timeouts++;
+      this.finish(master, exception(request, TARGET_FAILED_TO_RESPOND));
+    }
   }
 
   /** A broadcast is never answered, whatever became of it. */

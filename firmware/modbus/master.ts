@@ -37,6 +37,11 @@ export class Master {
     this.activeAt = parts.clock.now();
   }
 
+  /** It would never learn what became of a request, so none is begun. */
+  get hasReset(): boolean {
+    return this.connection.life === "lost";
+  }
+
   /** Ends the request, with no `body` if it was a broadcast. */
   answer(body: Uint8Array | undefined): void {
     const { connection, bytes } = this;
@@ -61,8 +66,7 @@ export class Master {
 
   onChange(): void {
     const { connection, bytes } = this;
-    // One that has reset would never learn what became of its requests, so none is begun.
-    if (connection.life === "lost" && !this.request) this.close();
+    if (this.hasReset && !this.request) this.close();
     if (connection.life !== "open" || this.request || connection.pending > 0) return;
     if (!this.fill(HEADER_BYTES)) return;
     const length = (bytes[4] << 8) | bytes[5];

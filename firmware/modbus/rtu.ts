@@ -10,14 +10,21 @@ export const EXCEPTION = 0x80;
 /** Too little has come to tell. */
 export const LENGTH_UNKNOWN_YET = 0;
 /** Only a silence can end it. */
-export const LENGTH_UNKNOWABLE = -1;
+const LENGTH_UNKNOWABLE = -1;
 
 const READ_COILS = 1;
 const READ_INPUTS = 2;
-const READ_WRITE_REGISTERS = 23;
-/** Each function in these is a character, so that they stay in flash. */
+const READ_EXCEPTION_STATUS = 7;
+const WRITE_FILE_RECORD = 21;
+const MASK_WRITE_REGISTER = 22;
+const READ_FIFO_QUEUE = 24;
+// Lists of function codes. Each code is a character, so that they stay in flash.
 const WITH_BYTE_COUNT = "\x01\x02\x03\x04\x0c\x11\x14\x15\x17";
-const WITH_ECHO = "\x05\x06\x0f\x10";
+const WITH_FOUR_BYTES = "\x05\x06\x0b\x0f\x10";
+/** The answer repeats the request's address, or its sub-function. */
+const WITH_ECHO = "\x05\x06\x08\x0f\x10\x16";
+/** The answer's byte count follows from how much was asked for. */
+const WITH_QUANTITY = "\x01\x02\x03\x04\x17";
 
 function isAmong(functions: string, code: number): boolean {
   return functions.includes(String.fromCharCode(code));
@@ -44,9 +51,20 @@ export function withCrc(body: Uint8Array): Uint8Array {
 export function lengthOfAnswer(bytes: Uint8Array, size: number): number {
   if (size < 3) return LENGTH_UNKNOWN_YET;
   const code = bytes[1];
-  if (code & EXCEPTION) return 3 + CRC_BYTES;
+  if (code & EXCEPTION || code === READ_EXCEPTION_STATUS) return 3 + CRC_BYTES;
   if (isAmong(WITH_BYTE_COUNT, code)) return 3 + bytes[2] + CRC_BYTES;
-  return isAmong(WITH_ECHO, code) ? 6 + CRC_BYTES : LENGTH_UNKNOWABLE;
+  if (isAmong(WITH_FOUR_BYTES, code)) return 6 + CRC_BYTES;
+  if (code === MASK_WRITE_REGISTER) return 8 + CRC_BYTES;
+  if (code === READ_FIFO_QUEUE) return size < 4 ? LENGTH_UNKNOWN_YET : 4 + bytes[3] + CRC_BYTES;
+  return LENGTH_UNKNOWABLE;
+}
+
+/** For bytes that a silence has ended: the length of the undamaged frame that they start with, or zero. */
+export function lengthOfGoodFrame(bytes: Uint8Array): number {
+  const stated = lengthOfAnswer(bytes, bytes.length);
+  const length = stated === LENGTH_UNKNOWABLE ? bytes.length : stated;
+  const isWhole = length >= 2 + CRC_BYTES && length <= bytes.length;
+  return isWhole && crc(bytes, length) === 0 ? length : 0;
 }
 
 /** It is from the unit that was asked, about the function that was asked for. */
@@ -60,8 +78,19 @@ export function answers(answer: Uint8Array, request: Uint8Array): boolean {
   if (!isAddressedLike(answer, request)) return false;
   if (answer[1] & EXCEPTION || request.length < 6) return true;
   if (isAmong(WITH_ECHO, code)) return answer[2] === request[2] && answer[3] === request[3];
-  if (code > 4 && code !== READ_WRITE_REGISTERS) return true;
+  if (code === WRITE_FILE_RECORD) return request.every((byte, at) => answer[at] === byte);
+  if (!isAmong(WITH_QUANTITY, code)) return true;
   const quantity = (request[4] << 8) | request[5];
   const isBits = code === READ_COILS || code === READ_INPUTS;
   return answer[2] === (isBits ? Math.ceil(quantity / 8) : 2 * quantity);
+}
+
+/** Where the answer starts, if noise or another unit's frame came just before it. Otherwise zero. */
+export function findAnswer(bytes: Uint8Array, request: Uint8Array): number {
+  const start = bytes.findIndex((byte, at) => {
+    if (byte !== request[0]) return false;
+    const rest = bytes.subarray(at);
+    return answers(rest, request) && lengthOfGoodFrame(rest) > 0;
+  });
+  return Math.max(start, 0);
 }

@@ -11,7 +11,7 @@ const value = (id, unit, address) => tcp(id, unit, 3, 2, unit, address);
 const CHARACTER_MS = 10_000 / 9600;
 
 /** Each register holds its unit and its address. `behave` may change or delay an answer. */
-async function gateway(settings = {}, behave = (answer) => [answer, 5]) {
+async function gateway(settings = {}, behave = (answer) => [answer, 5], requestLength = 8) {
   const requests = [];
   let heard = [];
   let busyUntil = -Infinity;
@@ -20,7 +20,7 @@ async function gateway(settings = {}, behave = (answer) => [answer, 5]) {
     const { clock, far } = rig;
     if (heard.length === 0 && clock.now() - CHARACTER_MS < busyUntil + 3.5 * CHARACTER_MS)
       collisions.push(clock.now());
-    if (heard.push(byte) < 8) return;
+    if (heard.push(byte) < requestLength) return;
     const [unit, , , address] = heard;
     requests.push({ frame: toLatin1(heard), at: clock.now() });
     heard = [];
@@ -87,6 +87,7 @@ describe("exception 0x0B", () => {
     ["no answer", () => undefined, "timeouts"],
     ["a wrong CRC", (answer) => `${answer.slice(0, -1)}\0`, "damaged"],
     ["half an answer", (answer) => answer.slice(0, 4), "damaged"],
+    ["less than its byte count, with a good CRC", () => rtu(1, 3, 2, 0), "damaged"],
     ["noise", () => "\xff\0\xff", "damaged"],
     ["another unit's answer", () => rtu(9, 3, 2, 0, 0), "timeouts"],
     ["an answer of the wrong length", () => rtu(1, 3, 4, 0, 0, 0, 0), "timeouts"],
@@ -113,6 +114,33 @@ describe("exception 0x0B", () => {
     await rig.wait(600);
     expect(await (await rig.master()).ask(read(5, 2, 2), 100)).toBe(value(5, 2, 2));
   });
+
+  test("from a dead unit does not let callers who give up fill every place", async () => {
+    const rig = await gateway({}, (answer, unit) => [unit === 1 ? undefined : answer, 5]);
+    for (let second = 0; second < 60; second++) {
+      const impatient = await rig.master();
+      await impatient.ask(read(1, 1, 1), 1000);
+      impatient.end();
+    }
+    expect(await (await rig.master()).ask(read(5, 2, 2), 700)).toBe(value(5, 2, 2));
+    expect(rig.counters().mastersRefused).toBe(0);
+  });
+
+  test("from a unit that misses one request does not fail another master's", async () => {
+    const rig = await gateway({}, (answer, _, count) => [count === 1 ? undefined : answer, 5]);
+    const [unlucky, other] = [await rig.master(), await rig.master()];
+    unlucky.send(read(1, 1, 1));
+    expect(await other.ask(read(2, 1, 2), 2000)).toBe(value(2, 1, 2));
+  });
+
+  test.each([
+    ["0.01", 9],
+    ["0.5", 495],
+  ])("does not follow, with a timeout of %s, a long answer begun at %i ms", async (timeout, ms) => {
+    const answer = [1, 3, 40, ...new Array(40).fill(7)];
+    const rig = await gateway({ "modbus-timeout": timeout }, () => [rtu(...answer), ms]);
+    expect(await (await rig.master()).ask(tcp(1, 1, 3, 0, 0, 0, 20), 700)).toBe(tcp(1, ...answer));
+  });
 });
 
 test("a slave's own exception, and a function of unknown length, pass as they are", async () => {
@@ -121,6 +149,53 @@ test("a slave's own exception, and a function of unknown length, pass as they ar
   expect(await (await rig.master()).ask(read(1, 1, 1) + tcp(2, 1, 0x41, 0, 0, 0, 0), 300)).toBe(
     tcp(1, 1, 0x83, 2) + tcp(2, 1, 0x41, 9, 8, 7),
   );
+});
+
+describe.each([
+  ["Read Exception Status", [7], [7, 0x6d]],
+  ["Diagnostics", [8, 0, 0, 0xa5, 0x37], [8, 0, 0, 0xa5, 0x37], [8, 0, 1, 0, 0]],
+  ["Get Comm Event Counter", [11], [11, 0xff, 0xff, 1, 8]],
+  [
+    "Write File Record",
+    [21, 9, 6, 0, 4, 0, 7, 0, 1, 6, 0xaf],
+    undefined,
+    [21, 9, 6, 0, 5, 0, 7, 0, 1, 6, 0xaf],
+  ],
+  ["Mask Write Register", [22, 0, 4, 0, 0xf2, 0, 0x25], undefined, [22, 0, 9, 0, 1, 0, 2]],
+  ["Read FIFO Queue", [24, 4, 0xde], [24, 0, 6, 0, 2, 1, 0xb8, 0x12, 0x84]],
+  ["Read Holding Registers", [3, 0, 1, 0, 1], [3, 2, 1, 3], [3, 4, 0, 0, 0, 0]],
+])("the answer to %s", (name, request, answer = request, another) => {
+  async function ask(sent) {
+    const rig = await gateway({}, () => [sent, 5], request.length + 3);
+    return (await rig.master()).ask(tcp(1, 1, ...request), 1000);
+  }
+
+  test.each(["\0", "\x01", "\xff\x01\x03", rtu(2, 43, 14, 1)])(
+    "is found after %j",
+    async (noise) => {
+      expect(await ask(noise + rtu(1, ...answer))).toBe(tcp(1, 1, ...answer));
+    },
+  );
+
+  // Only a silence ends that one.
+  if (name !== "Diagnostics")
+    test.each(["\0", "\xff"])("is found between two of %j", async (noise) => {
+      expect(await ask(noise + rtu(1, ...answer) + noise)).toBe(tcp(1, 1, ...answer));
+    });
+
+  if (another)
+    test("is not that of another request", async () => {
+      expect(await ask(rtu(1, ...another))).toBe(tcp(1, 1, request[0] | 0x80, 0x0b));
+    });
+});
+
+test("a request that is waiting does not go out once its master has reset", async () => {
+  const rig = await gateway({}, () => []);
+  const master = await rig.master();
+  await master.ask(read(1, 9, 1) + tcp(2, 9, 6, 0, 1, 0, 1), 700);
+  master.fail();
+  await rig.wait(3000);
+  expect([rig.requests.length, rig.counters().requestBytesLost]).toEqual([1, 12]);
 });
 
 test("the longest answer on a slow line outlasts the timeout", async () => {
