@@ -2,7 +2,7 @@
 import { DEL, SPACE } from "../base/ascii.js";
 import { END_CHARACTER, ERASE_CHARACTER } from "./profile.js";
 
-const LONGEST_LINE = 255;
+export const LONGEST_LINE = 255;
 
 /** Gathers what follows "AT". Anything before that is passed over. */
 export class CommandLine {
@@ -12,6 +12,10 @@ export class CommandLine {
 
   get isBeingTyped(): boolean {
     return this.state !== "idle";
+  }
+
+  abandon(): void {
+    this.state = "idle";
   }
 
   /** Returns the line that this byte ends or repeats. */
@@ -56,7 +60,7 @@ export function splitCommand(line: string): [AtCommand, string] | undefined {
     /^(NET|[-&\\%"*]?[A-Z])(\d*)();?/i,
   ];
   const match = forms.map((form) => form.exec(text)).find((found) => found);
-  if (!match || line.length > LONGEST_LINE) return undefined;
+  if (!match) return undefined;
   if (/^D/i.test(text)) return [{ name: "D", number: 0, rest: line.trim().slice(1) }, ""];
   const [whole, name, digits, rest] = match;
   // The spaces in what follows are kept, since those of a dial string mean something.
@@ -68,9 +72,11 @@ export function splitCommand(line: string): [AtCommand, string] | undefined {
 /** `HOST[:PORT]`, or for a program that takes only digits, twelve for the address and then the port. */
 export function parseDialString(dialled: string): { host: string; port: number } | undefined {
   // After a space, a T or a P with more letters begins a name: ATD telehack.com.
-  const text = dialled.replace(/^[TP]|^ +[TP](?=[ "\d])|"/gi, "").trim();
+  const text = dialled
+    .replace(/^[TP]|^ +[TP](?=[ ",\d])|"/gi, "")
+    .replace(/^[ ,!@]+|[ ,!@]+$/g, "");
   const [, ...digits] =
-    /^(\d{3})(\d{3})(\d{3})(\d{3})(\d*)$/.exec(text.replace(/[-(), W]/gi, "")) ?? [];
+    /^(\d{3})(\d{3})(\d{3})(\d{3})(\d*)$/.exec(text.replace(/[-(), WTP!@/]/gi, "")) ?? [];
   const [, host, port] =
     digits.length > 0
       ? ["", digits.slice(0, 4).map(Number).join("."), digits[4]]

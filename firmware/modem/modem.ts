@@ -6,7 +6,13 @@ import type { Connection } from "../net/connection.js";
 import type { Screen } from "../terminal/screen.js";
 import { Cable } from "./cable.js";
 import { Call, CHUNK } from "./call.js";
-import { CommandLine, parseDialString, splitCommand, type AtCommand } from "./command-line.js";
+import {
+  CommandLine,
+  LONGEST_LINE,
+  parseDialString,
+  splitCommand,
+  type AtCommand,
+} from "./command-line.js";
 import { EscapeDetector } from "./escape.js";
 import {
   Profile,
@@ -60,6 +66,7 @@ export class Modem {
   private timer: Timer | undefined;
   /** The LF of a command's CR LF is no data. */
   private commandEndedAt = -Infinity;
+  private lastKeyAt = -Infinity;
   private quitPresses = 0;
 
   constructor(
@@ -118,7 +125,8 @@ export class Modem {
       if (now - state.since >= ABORT_AFTER_MS) await this.hangUp("NO CARRIER");
       return 1;
     }
-    this.quitPresses = bytes[0] === QUIT_KEY ? this.quitPresses + 1 : 0;
+    this.lastKeyAt = now;
+    this.quitPresses = (bytes[0] & 0x7f) === QUIT_KEY ? this.quitPresses + 1 : 0;
     if (profile.options.E) await this.tty.write(bytes.subarray(0, 1));
     const line = this.line.take(bytes[0], profile.registers);
     if (line !== undefined) await this.runLine(line);
@@ -126,7 +134,7 @@ export class Modem {
   }
 
   private async runLine(line: string): Promise<void> {
-    let result: Result | undefined = "OK";
+    let result: Result | undefined = line.length > LONGEST_LINE ? "ERROR" : "OK";
     for (let rest = line; rest.trim() !== "" && result === "OK";) {
       const [command, after = ""] = splitCommand(rest) ?? [];
       result = command ? await this.runCommand(command) : "ERROR";
@@ -161,7 +169,10 @@ export class Modem {
         this.stored = new Profile(0).copy(profile);
         return "OK";
     }
-    const lines = applySetting(command, profile, this.exchange.version);
+    const lines = applySetting(command, profile, {
+      version: this.exchange.version,
+      baud: this.cable.baud,
+    });
     if (lines?.length) await this.tty.write(profile.formatText(lines));
     return lines ? "OK" : "ERROR";
   }
@@ -170,8 +181,8 @@ export class Modem {
     const { exchange, profile } = this;
     const target = parseDialString(dialled);
     if (this.state.name === "escaped") return "ERROR";
-    // Some diallers first go off hook with no number, to try for a dial tone.
-    if (/^[TPW, ]*; *$/i.test(dialled)) return "OK";
+    // Diallers end with this to try for a dial tone, or to get an outside line.
+    if (dialled.includes(";")) return "OK";
     if (!target) return "NO CARRIER";
     this.stop();
     const connection = exchange.dial(target.host, target.port);
@@ -194,6 +205,7 @@ export class Modem {
   private async ringOnce(): Promise<void> {
     const { state, profile, cable } = this;
     const { registers, options } = profile;
+    const { clock } = this.exchange;
     if (state.name !== "ringing") return;
     if (
       state.connection.peek() === "ended" ||
@@ -201,9 +213,10 @@ export class Modem {
     )
       return this.stop();
     registers[RINGS_SO_FAR]++;
-    this.timer = this.exchange.clock.after(RING_MS, () => this.inBackground(this.ringOnce()));
-    // V.250, section 5.8.1: not in the middle of a command line.
-    if (!this.line.isBeingTyped) await this.report("RING");
+    this.timer = clock.after(RING_MS, () => this.inBackground(this.ringOnce()));
+    // V.250, section 6.3.4: not while a command is being typed.
+    const isTyping = this.line.isBeingTyped && clock.now() - this.lastKeyAt < RING_MS;
+    if (!isTyping) await this.report("RING");
     const isDue =
       registers[RINGS_TO_ANSWER] > 0 && registers[RINGS_SO_FAR] >= registers[RINGS_TO_ANSWER];
     const isReady = isDue && (options["&D"] < 2 || (await cable.isDtrUp()));
@@ -219,6 +232,7 @@ export class Modem {
       port ? exchange.terminalType : undefined,
     );
     const isTelnet = NET === RAW ? false : NET === TELNET || port === TELNET_PORT || undefined;
+    this.line.abandon();
     this.enter({ name: "online", connection, call });
     await this.followProfile();
     await this.report("CONNECT");
@@ -263,10 +277,11 @@ export class Modem {
     await this.followProfile();
   }
 
-  /** V.250, section 6.2.9. */
+  /** V.250, sections 6.2.9 and 6.3.1. */
   private async onDtrDrop(): Promise<void> {
     const action = this.profile.options["&D"];
     const isInUse = this.state.name !== "on hook" && this.state.name !== "ringing";
+    if (this.state.name === "dialling" && (action === 1 || action === 2)) return this.hangUp("OK");
     if (action === 1) await this.suspendCall();
     if (action === 2 && isInUse) await this.hangUp("NO CARRIER");
     if (action === 3) await this.reset(isInUse ? "NO CARRIER" : undefined);

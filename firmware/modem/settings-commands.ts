@@ -1,11 +1,11 @@
 // The AT commands that need no call.
 import { lookUp } from "../base/frozen.js";
 import type { AtCommand } from "./command-line.js";
+import { applyExtended, type ModemFacts } from "./extended-commands.js";
 import { END_CHARACTER, ERASE_CHARACTER, OPTIONS, type Option, type Profile } from "./profile.js";
 
 /** What initialisation strings say of speakers, pulses, modulation and compression, none of which is here. */
-const MEANINGLESS =
-  '^([BCFLMNPTWY]|&[ABEGHIJLMNPQRSTUXY]|[-\\\\%"*#].+|\\+([DEIMP].+|FCLASS|GCI|VCID))$';
+const MEANINGLESS = '^([BCFLMNPTWY]|&[ABEGHIJLMNPQRSTUXY]|[-\\\\%"*#].+)$';
 const HIGHEST_VALUE = 255;
 /** Commands are read as seven bits, so no line could ever end with a higher S3. */
 const HIGHEST_CHARACTER = 127;
@@ -24,9 +24,9 @@ function register({ number, rest }: AtCommand, { registers }: Profile): string[]
 export function applySetting(
   command: AtCommand,
   profile: Profile,
-  version: string,
+  facts: ModemFacts,
 ): string[] | undefined {
-  const { name, number, rest } = command;
+  const { name, number } = command;
   const highest = lookUp(OPTIONS, name);
   if (highest !== undefined) {
     if (number <= highest) profile.options[name as Option] = number;
@@ -34,8 +34,7 @@ export function applySetting(
   }
   if (name === "S") return register(command, profile);
   if (name === "&V") return profile.describe();
-  if (name === "I" || /^\+GM[IMR]$/.test(name)) return [`xstty modem ${version}`];
-  if (name === "+GCAP") return ["+GCAP: +FCLASS"];
-  if (name === "+FCLASS" && rest !== "=0") return rest.endsWith("?") ? ["0"] : undefined;
+  if (name === "I") return applyExtended({ ...command, name: "+GMM" }, profile, facts);
+  if (name.startsWith("+")) return applyExtended(command, profile, facts);
   return new RegExp(MEANINGLESS).test(name) ? [] : undefined;
 }

@@ -32,6 +32,8 @@ describe("commands", () => {
     'AT-K0"H3*H0S0=0;+VCID=1;#CID=0',
     "AT+ES=3,0,2;+EB=1,0,30",
     "ATDT;",
+    "ATDT9;",
+    "AT+FCLASS=00;+IPR=9600;+IPR=0;+GMI=?",
   ])("%s gets OK", async (line) => {
     expect(await (await modem()).at(line)).toBe(said("OK"));
   });
@@ -45,9 +47,29 @@ describe("commands", () => {
     "AT+CGMI",
     "AT!",
     "AT+FCLASS=1",
+    "AT+IPR=300",
+    "AT+ICF=5,1",
+    "AT+IFC=1,2",
+    "AT+MS=?",
+    "AT+GMI=5",
+    `AT${" ".repeat(256)}I`,
     `AT${"E0".repeat(200)}`,
   ])("%s gets ERROR", async (line) => {
     expect(await (await modem()).at(line)).toBe(said("ERROR"));
+  });
+
+  test.each([
+    ["AT+IFC=2;+IFC?", "+IFC: 2,2"],
+    ["AT&K4+IFC?", "+IFC: 1,1"],
+    ["AT+IFC=?", "+IFC: (0-2),(0-2)"],
+    ["AT+IPR?", "+IPR: 9600"],
+    ["AT+FCLASS=?", "0"],
+  ])("%s shows %s", async (line, text) => {
+    expect(await (await modem()).at(line)).toBe(said(text, "OK"));
+  });
+
+  test("the version cannot be taken for the number of a result", async () => {
+    expect(await (await modem()).at("ATV0+GMR")).toMatch(/^xstty .*\D\r\n0\r$/);
   });
 
   test("are echoed, edited and repeated, and answered in words, in numbers or not at all", async () => {
@@ -81,6 +103,8 @@ describe("dialling", () => {
     ["ATD telehack.com", "telehack.com", 23],
     ["AT S7 = 9 DT 10.0.0.1 23", "10.0.0.1", 23],
     ["ATD T W 010 000 000 001", "10.0.0.1", 23],
+    ["ATDT,bbs.example.org,", "bbs.example.org", 23],
+    ["ATD,T@192/168/001/020P99!", "192.168.1.20", 99],
     ["ATDP192-168-001-010,6400", "192.168.1.10", 6400],
   ])("%s calls %s", async (dial, host, port) => {
     expect((await online("AT", dial)).host).toMatchObject({ host, port });
@@ -106,6 +130,14 @@ describe("dialling", () => {
       said("NO CARRIER"),
     ]);
     expect([await at("ATDThost", 200), await onLine("x")]).toEqual(["", said("NO CARRIER")]);
+  });
+
+  test.each(["AT&D1", "AT&D2"])("after %s, a drop of DTR ends a dial", async (init) => {
+    const { at, network, onLine, far } = await modem();
+    network.connect = () => ({ listen() {}, read: () => 0, close() {} });
+    await at(`${init}DThost`, 500);
+    far.setLines({ dsr: false, dcd: false });
+    expect(await onLine("", 60_000)).toBe(said("OK"));
   });
 });
 
@@ -192,8 +224,8 @@ describe("a call", () => {
     expect([shown, host.closed]).toEqual([result, isOver]);
   });
 
-  test("&K4 obeys XOFF, and &C0 keeps the carrier up", async () => {
-    const { host, onLine, far } = await online("AT&K4&C0");
+  test.each(["&K4", "+IFC=1,1;"])("%s obeys XOFF, and &C0 keeps the carrier up", async (flow) => {
+    const { host, onLine, far } = await online(`AT${flow}&C0`);
     await onLine("\x13");
     await host.ask("held", 500);
     host.end();
@@ -213,6 +245,16 @@ describe("listening", () => {
     expect(await onLine("", 4000)).toBe(said("RING", "RING"));
     expect(await at("ATA")).toBe(`${said("CONNECT 9600")}hello`);
     expect(await network.dial(6400, "192.168.1.3").ask("")).toContain("BUSY");
+  });
+
+  test("a command that was never finished holds back neither RING nor the next command", async () => {
+    const { network, onLine, at } = await modem("modem -l 6400");
+    await at("ATS0=1");
+    await onLine("AT", 10_000);
+    const caller = network.dial(6400, "192.168.1.2");
+    expect(await onLine("", 100)).toBe(said("RING", "CONNECT 9600"));
+    caller.end();
+    expect([await onLine("", 100), await at("ATZ")]).toEqual([said("NO CARRIER"), said("OK")]);
   });
 
   test("a caller by Telnet is told to leave the echo to the computer", async () => {

@@ -1,0 +1,60 @@
+// The AT commands that start with a plus: V.250, section 5.4.
+import type { AtCommand } from "./command-line.js";
+import type { Profile } from "./profile.js";
+
+export interface ModemFacts {
+  readonly version: string;
+  readonly baud: number;
+}
+
+/** Compression, error correction, modulation and the like, none of which is here. */
+const MEANINGLESS = "^\\+([DEMP].+|ILRR|GCI|VCID)$";
+/** For each value of +IFC, which is none, XON/XOFF or RTS/CTS, that of &K. */
+const FLOW_KINDS = Object.freeze([0, 4, 3]);
+
+/** For a parameter that has one value here. Setting it to that, or to zero, does nothing. */
+function fixedParameter(rest: string, value: number, shown: string): string[] | undefined {
+  if (rest === "?" || rest === "=?") return [shown];
+  return /^=\d+$/.test(rest) && [0, value].includes(Number(rest.slice(1))) ? [] : undefined;
+}
+
+/** Both directions have the same kind. */
+function flowControl(rest: string, { options }: Profile): string[] | undefined {
+  if (rest === "=?") return ["+IFC: (0-2),(0-2)"];
+  if (rest === "?") {
+    const value = FLOW_KINDS.indexOf(options["&K"]);
+    return value < 0 ? undefined : [`+IFC: ${value},${value}`];
+  }
+  const match = /^=0*([0-2])(,0*\1)?$/.exec(rest);
+  if (match) options["&K"] = FLOW_KINDS[Number(match[1])];
+  return match ? [] : undefined;
+}
+
+function information(rest: string, text: string): string[] | undefined {
+  if (rest === "") return [text];
+  return rest === "=?" ? [] : undefined;
+}
+
+/** Returns the lines to print, or undefined for an error. */
+export function applyExtended(
+  { name, rest }: AtCommand,
+  profile: Profile,
+  { version, baud }: ModemFacts,
+): string[] | undefined {
+  switch (name) {
+    case "+GMI":
+    case "+GMM":
+    case "+GMR":
+      // Section 6.1.4: with a 0 at the end of the line, a program could take it for OK.
+      return information(rest, `xstty ${version} modem`);
+    case "+GCAP":
+      return information(rest, "+GCAP: +FCLASS");
+    case "+FCLASS":
+      return fixedParameter(rest, 0, "0");
+    case "+IPR":
+      return fixedParameter(rest, baud, rest === "?" ? `+IPR: ${baud}` : `+IPR: (),(${baud})`);
+    case "+IFC":
+      return flowControl(rest, profile);
+  }
+  return new RegExp(MEANINGLESS).test(name) && !rest.endsWith("?") ? [] : undefined;
+}
