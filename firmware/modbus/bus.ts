@@ -16,7 +16,7 @@ const SHORTEST_GAP_MS = 1.75;
 const TURNAROUND_MS = 100;
 /** The driver delivers bytes late and in bursts, so a silence must last this much longer to be sure. */
 const BURST_MS = 50;
-/** A unit that has not answered is not asked again for so many timeouts, unless its answer comes. */
+/** After a timeout, a unit is not asked again for this many timeouts, unless its late answer comes. */
 export const TIMEOUTS_OF_REST = 2;
 
 /** The answer, without its CRC, or else what became of the request. */
@@ -45,7 +45,7 @@ export class Bus {
   private characterMs = 0;
   private silence: Timer | undefined;
   private pending: Pending | undefined;
-  /** An answer has no serial number, so a late one could pass for the answer to the next request. */
+  /** An answer has no transaction number, so a late one could pass for the answer to the next request. */
   private resting: readonly { readonly unit: number; readonly until: number }[] = [];
 
   constructor(private readonly setup: BusSetup) {
@@ -76,14 +76,14 @@ export class Bus {
       await sleep(clock, TURNAROUND_MS + this.gapMs);
       return "broadcast";
     } catch {
-      // Flow control has held it, or the line has gone. It must not go out after its master has been told so.
+      // Flow control has held it, or the line has gone. The request must not go out after its master has had an error.
       this.pending = undefined;
       await line.tcflush(TCOFLUSH).catch(() => undefined);
       return "bus busy";
     }
   }
 
-  /** Whatever the line sends while no client has it. */
+  /** Takes the bytes that arrive while no client has the line. */
   hear(bytes: Uint8Array, count: number): void {
     const { heard, setup } = this;
     for (let at = 0; at < count;) {
@@ -108,7 +108,7 @@ export class Bus {
     return 2 * LONGEST_FRAME * this.characterMs + BURST_MS;
   }
 
-  /** Returns false if somebody never stops talking. */
+  /** Returns false if the bus never falls silent. */
   private async waitForGap(line: TtyFile): Promise<boolean> {
     const { clock, timeoutMs } = this.setup;
     const deadline = clock.now() + timeoutMs + this.longestFrameMs;
@@ -157,7 +157,7 @@ export class Bus {
       this.takeFrame(length);
       return true;
     }
-    // What is left of it stays until the silence, so that the next request waits for that.
+    // The damaged frame stays in the buffer until a silence, so that the next request waits for one.
     if (pending && answers(heard.bytes, pending.request)) this.settle("damaged");
     return false;
   }

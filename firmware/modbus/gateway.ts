@@ -10,7 +10,7 @@ import { Master, type MasterOwner } from "./master.js";
 import { BROADCAST, EXCEPTION } from "./rtu.js";
 
 const MOST_MASTERS = 8;
-/** When there is no room, a master that has asked nothing for this long gives way. */
+/** When there is no room, a master that has been idle for this long is disconnected. */
 const IDLE_MS = 10_000;
 const RETRY_MS = 20;
 /** How long a request waits for a client that is about to leave the line. */
@@ -72,7 +72,7 @@ export class Gateway implements MasterOwner {
     const { allow, clock, runs } = this.setup;
     const lease = isAllowed(allow, socket.remoteAddress) ? this.makeRoom() : undefined;
     if (!lease) {
-      // A master would take a line of text for a damaged answer.
+      // No reason is sent, since a master would take text for a damaged answer.
       this.counts.mastersRefused++;
       return socket.close();
     }

@@ -4,7 +4,7 @@ import type { Lease } from "../budget/budget.js";
 import { Connection, type ConnectionParts } from "../net/connection.js";
 import { CRC_BYTES, LONGEST_FRAME } from "./rtu.js";
 
-/** The transaction, the protocol and the length. The unit counts with what follows. */
+/** The MBAP header's transaction, protocol and length. Its unit identifier is kept with the body. */
 const HEADER_BYTES = 6;
 const LONGEST_BODY = LONGEST_FRAME - CRC_BYTES;
 
@@ -37,7 +37,7 @@ export class Master {
     this.activeAt = parts.clock.now();
   }
 
-  /** It would never learn what became of a request, so none is begun. */
+  /** A master that has reset would never learn what became of a request, so none is sent for it. */
   get hasReset(): boolean {
     return this.connection.life === "lost";
   }

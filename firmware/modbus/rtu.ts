@@ -7,9 +7,9 @@ export const LONGEST_FRAME = 256;
 export const BROADCAST = 0;
 export const EXCEPTION = 0x80;
 
-/** Too little has come to tell. */
+/** Too few bytes have arrived to tell the length. */
 export const LENGTH_UNKNOWN_YET = 0;
-/** Only a silence can end it. */
+/** The function's answer does not state its length, so only a silence ends it. */
 const LENGTH_UNKNOWABLE = -1;
 
 const READ_COILS = 1;
@@ -30,11 +30,11 @@ function isAmong(functions: string, code: number): boolean {
   return functions.includes(String.fromCharCode(code));
 }
 
-/** It is zero for a frame that ends with its own. */
+/** CRC-16/MODBUS. Over a whole frame, with its correct CRC, the result is zero. */
 export function crc(bytes: Uint8Array, length: number): number {
   let sum = 0xffff;
   for (let at = 0; at < length; at++) {
-    // The eight shifts of the usual loop, at once: each pass of a loop is dear on the board.
+    // The eight shifts of the usual loop, at once: each pass of a loop is slow on the board.
     const low = (sum ^ bytes[at]) & 0xff;
     const parity = (0x6996 >> ((low ^ (low >> 4)) & 0xf)) & 1;
     sum = (sum >> 8) ^ (parity * 0xc001) ^ (low << 6) ^ (low << 7);
@@ -67,12 +67,12 @@ export function lengthOfGoodFrame(bytes: Uint8Array): number {
   return isWhole && crc(bytes, length) === 0 ? length : 0;
 }
 
-/** It is from the unit that was asked, about the function that was asked for. */
+/** Whether the answer has the request's unit and function. */
 export function isAddressedLike(answer: Uint8Array, request: Uint8Array): boolean {
   return answer[0] === request[0] && (answer[1] & ~EXCEPTION) === request[1];
 }
 
-/** As far as a frame with no serial number can show, it answers this request and no other. */
+/** Whether the answer fits this request, as far as a frame with no transaction number can show. */
 export function answers(answer: Uint8Array, request: Uint8Array): boolean {
   const code = request[1];
   if (!isAddressedLike(answer, request)) return false;

@@ -15,7 +15,7 @@ const COMPUTERS_DTR = TIOCM_DSR | TIOCM_CD;
 const NO_FLOW = 0;
 const HARDWARE_FLOW = 3;
 const SOFTWARE_FLOW = 4;
-/** By the value of &K. */
+/** The stty words for each value of &K. */
 const FLOW_WORDS = Object.freeze([
   ...["-crtscts -ixon -ixoff", "crtscts -ixon -ixoff", "-crtscts ixon ixoff"],
   ...["crtscts -ixon -ixoff", "-crtscts ixon ixoff", "-crtscts ixon ixoff", "crtscts ixon ixoff"],
@@ -29,7 +29,7 @@ export class Cable {
     this.original = tty.tcgetattr();
   }
 
-  /** The line's own, as &K has it. IXON alone is only a terminal's default. */
+  /** The value of &K that matches the line's settings. IXON alone is only a terminal's default. */
   get usualFlow(): number {
     const { c_cflag, c_iflag } = this.original;
     return c_cflag & CRTSCTS ? HARDWARE_FLOW : c_iflag & IXOFF ? SOFTWARE_FLOW : NO_FLOW;
@@ -39,7 +39,7 @@ export class Cable {
     return this.original.c_ospeed;
   }
 
-  /** `onDtrDrop` hears of a drop however short. */
+  /** Makes the line raw. `onDtrDrop` is called for every drop of DTR, however short. */
   async take(onDtrDrop: () => void): Promise<void> {
     const { tty } = this;
     const { c_cflag } = this.original;
@@ -75,7 +75,7 @@ export class Cable {
     if (kind === this.flow) return;
     this.flow = kind;
     await this.tty.stty(FLOW_WORDS[kind], TCSANOW);
-    // An XOFF that is no longer obeyed could never be ended.
+    // With IXON off, no XON could restart output that an XOFF has stopped.
     await this.tty.tcflow(TCOON);
   }
 }

@@ -25,7 +25,7 @@ export class Call implements TelnetHandler, Readable {
     connection.reserve(ROOM_FOR_DATA);
   }
 
-  /** Shows what comes, until the other side hangs up. With no word on Telnet, the first byte decides. */
+  /** Shows what comes, until the other side hangs up. If `isTelnet` is undefined, the first byte decides. */
   async receive(isTelnet: boolean | undefined): Promise<void> {
     const { connection, screen } = this;
     const buffer = new Uint8Array(screen.piece);
@@ -75,7 +75,7 @@ export class Call implements TelnetHandler, Readable {
       roomForCommands: ROOM_FOR_COMMANDS,
     });
     this.telnet.offerBinary();
-    // Or a caller's telnet would echo for itself, passwords too, and send only whole lines.
+    // Otherwise a caller's telnet would echo for itself, passwords too, and send only whole lines.
     if (!this.terminalType) for (const option of [ECHO, SGA]) this.telnet.local.request(option);
     return this.telnet;
   }

@@ -34,7 +34,7 @@ export class CommandLine {
       this.last = this.text;
       return this.text;
     }
-    // One that has overflowed stays so, since what it lost cannot be erased.
+    // A line that is too long stays too long: erasing cannot bring back the lost characters.
     if (this.text.length > LONGEST_LINE) return undefined;
     if (code === registers[ERASE_CHARACTER] || code === DEL) this.text = this.text.slice(0, -1);
     else if (code >= SPACE) this.text += letter;

@@ -9,7 +9,7 @@ export interface ModemFacts {
 
 /** Compression, error correction, modulation and the like, none of which is here. */
 const MEANINGLESS = "^\\+([DEMP].+|ILRR|GCI|VCID)$";
-/** For each value of +IFC, which is none, XON/XOFF or RTS/CTS, that of &K. */
+/** The value of &K for each value of +IFC: none, XON/XOFF and RTS/CTS. */
 const FLOW_KINDS = Object.freeze([0, 4, 3]);
 
 /** For a parameter that has one value here. Setting it to that, or to zero, does nothing. */
@@ -18,7 +18,7 @@ function fixedParameter(rest: string, value: number, shown: string): string[] | 
   return /^=\d+$/.test(rest) && [0, value].includes(Number(rest.slice(1))) ? [] : undefined;
 }
 
-/** Both directions have the same kind. */
+/** +IFC. Both directions must have the same kind of flow control. */
 function flowControl(rest: string, { options }: Profile): string[] | undefined {
   if (rest === "=?") return ["+IFC: (0-2),(0-2)"];
   if (rest === "?") {

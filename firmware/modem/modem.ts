@@ -30,8 +30,8 @@ const RING_MS = 3000;
 const MOST_RINGS = 20;
 /** V.250, section 5.6.1: a key that comes sooner does not stop a dial. */
 const ABORT_AFTER_MS = 125;
-/** A character takes less than this at any speed. */
-const SECOND_END_MS = 250;
+/** How long after a command's CR its LF may come. A character takes less than this at any speed. */
+const TRAILING_LF_MS = 250;
 const QUIT_KEY = 0x03;
 const QUIT_PRESSES = 3;
 
@@ -64,7 +64,7 @@ export class Modem {
   private readonly escape: EscapeDetector;
   /** For the next ring, or the end of the time to connect. */
   private timer: Timer | undefined;
-  /** The LF of a command's CR LF is no data. */
+  /** So that the LF of a command's CR LF is not taken for data. */
   private commandEndedAt = -Infinity;
   private lastKeyAt = -Infinity;
   private quitPresses = 0;
@@ -94,7 +94,7 @@ export class Modem {
     await this.cable.giveBack();
   }
 
-  /** Returns whether it was free to ring. */
+  /** Announces an incoming call. Returns false if the modem is busy. */
   ring(answer: () => Connection): boolean {
     if (this.state !== ON_HOOK) return false;
     this.enter({ name: "ringing", connection: answer() });
@@ -102,7 +102,7 @@ export class Modem {
     return true;
   }
 
-  /** Its job has ended. */
+  /** Drops any call, with no output on the terminal. */
   stop(): void {
     const { state } = this;
     this.enter(ON_HOOK);
@@ -113,9 +113,9 @@ export class Modem {
   private async take(bytes: Uint8Array): Promise<number> {
     const { state, profile } = this;
     const now = this.exchange.clock.now();
-    const isSecondEnd = (bytes[0] & 0x7f) === NL && now - this.commandEndedAt < SECOND_END_MS;
+    const isTrailingLf = (bytes[0] & 0x7f) === NL && now - this.commandEndedAt < TRAILING_LF_MS;
     this.commandEndedAt = -Infinity;
-    if (isSecondEnd) return 1;
+    if (isTrailingLf) return 1;
     if (state.name === "online") {
       this.escape.see(bytes);
       await state.call.send(bytes);
@@ -145,7 +145,7 @@ export class Modem {
     this.commandEndedAt = this.exchange.clock.now();
   }
 
-  /** Undefined if the result comes by itself. */
+  /** Undefined if the command reports its own result, as a dial does. */
   private async runCommand(command: AtCommand): Promise<Result | undefined> {
     const { state, profile } = this;
     switch (command.name) {
@@ -241,7 +241,7 @@ export class Modem {
 
   private async carry(call: Call, isTelnet: boolean | undefined): Promise<void> {
     await call.receive(isTelnet).catch(() => undefined);
-    // A program stops listening when the carrier drops, so the last words go first.
+    // A program stops listening when the carrier drops, so the remaining output goes first.
     await this.tty.tcdrain();
     if ("call" in this.state && this.state.call === call) await this.hangUp("NO CARRIER");
   }

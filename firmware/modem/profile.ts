@@ -1,4 +1,4 @@
-// What AT commands set, and the results that they get: ITU-T V.250, and the Hayes habits around it.
+// What AT commands set, and the results that they get: ITU-T V.250, and common Hayes extensions.
 import { deepFreeze } from "../base/frozen.js";
 
 /** The S registers that do something. Any other can be set and read. */
@@ -23,7 +23,7 @@ export const RAW = 0;
 export const TELNET = 1;
 const EITHER = 2;
 
-/** A result's number is its place here. */
+/** A result's number is its index here. */
 const RESULTS = deepFreeze([
   ...["OK", "CONNECT", "RING", "NO CARRIER", "ERROR"],
   ...["CONNECT 1200", "NO DIALTONE", "BUSY", "NO ANSWER", "CONNECT 600"],
@@ -73,7 +73,7 @@ export class Profile {
     return String.fromCharCode(this.registers[END_CHARACTER], this.registers[FEED_CHARACTER]);
   }
 
-  /** X says which of the finer results a program understands. */
+  /** ATX chooses which extended result codes are used. */
   private wordsFor(result: Result, baud: number): string {
     const { X } = this.options;
     if (result === "CONNECT" && X > 0 && baud > 300) return `CONNECT ${baud}`;
