@@ -3,7 +3,7 @@ import { equal, match, ok } from "node:assert/strict";
 import { setTimeout as delay } from "node:timers/promises";
 import { noise, streamBothWays, takeLine } from "../traffic.js";
 import { eventually } from "../transcript.js";
-import { expectReserve, seeEverybodyOff, STREAM } from "./serving.js";
+import { expectReserve, waitForNoClients, STREAM } from "./serving.js";
 
 const several = (count, make) => Promise.all(Array.from({ length: count }, make));
 /** Free memory moves by a packet or two from one look to the next. */
@@ -24,7 +24,7 @@ async function visit(owner) {
   }
   for (const port of ["rfc2217", "modbus", "ssh"]) (await laptop.connect(port)).close();
   watcher.close();
-  await seeEverybodyOff(owner);
+  await waitForNoClients(owner);
   const admin = laptop.ssh("admin", "stats");
   equal(await admin.finished(), 0, admin.errors.text);
   laptop.tidyUp();
@@ -53,7 +53,7 @@ export const CROWDING = {
     for (const sender of senders) await sender.ended();
     await expectReserve(shell);
     laptop.tidyUp();
-    await seeEverybodyOff(owner);
+    await waitForNoClients(owner);
   },
 
   async "two admins and a benchmark are run, or refused with the reason"({ shell, laptop }) {

@@ -14,15 +14,15 @@ export async function expectReserve(shell) {
   ok(leastFree >= 16 * 1024, `only ${leastFree} bytes were never touched`);
 }
 
-/** TCP shows that a watcher has gone when it is next sent something. */
-export function seeEverybodyOff({ shell, line }) {
+/** TCP shows that a watcher has gone only when it is next sent something. */
+export function waitForNoClients({ shell, line }) {
   return eventually(
     async () => (await line.write("."), /no client/.test(await shell.run("who"))),
     () => "a client that has left is still listed",
   );
 }
 
-/** The suite plays the slaves, of which the third is silent. */
+/** The suite plays the slaves. The second's answer follows a glitch, and the third is silent. */
 export async function pollSlaves({ laptop, line }) {
   const masters = [];
   for (const unit of [1, 2, 3]) masters.push({ unit, socket: await laptop.connect("modbus") });
@@ -31,7 +31,7 @@ export async function pollSlaves({ laptop, line }) {
   for (const { unit, socket } of masters) {
     await socket.write(overTcp(unit, unit, 3, 0, 9, 0, 1));
     await line.expect(onBus(unit, 3, 0, 9, 0, 1));
-    if (unit < 3) await line.write(onBus(unit, 3, 2, 0, unit));
+    if (unit < 3) await line.write((unit === 2 ? "\0" : "") + onBus(unit, 3, 2, 0, unit));
     await socket.expect(overTcp(unit, unit, ...(unit < 3 ? [3, 2, 0, unit] : [0x83, 0x0b])));
   }
 }
@@ -114,7 +114,7 @@ export const SERVING = {
       const seen = noise(2000, "seen");
       await Promise.all([line.write(seen), watcher.expect(seen)]);
       watcher.close();
-      await seeEverybodyOff({ shell, line });
+      await waitForNoClients({ shell, line });
     }
   },
 

@@ -1,5 +1,6 @@
 // The line in role terminal, with a startup command. Each check leaves the adapter a server again.
 import { ok } from "node:assert/strict";
+import { userInfo } from "node:os";
 import { noise, streamBothWays } from "../traffic.js";
 import { nextCaller } from "./dialling.js";
 import { JOINED } from "./setting-up.js";
@@ -35,6 +36,20 @@ export const TERMINAL = {
       await (await nextCaller(callers)).write("back again");
       await line.until("back again");
     });
+  },
+
+  async "a startup command logs in by SSH, and again after each logout"(owner) {
+    const { shell, laptop, line } = owner;
+    const [host, port] = (await laptop.startSshd((await shell.run("keys public")).trim())).split(
+      " ",
+    );
+    const startup = `ssh -p ${port} ${userInfo().username}@${host}`;
+    await asTerminal(owner, { startup }, async () => {
+      await line.until("(yes/no)? ");
+      await line.write("yes\r");
+      for (let login = 0; login < 3; login++) await line.until("logged in");
+    });
+    await shell.run(`keys forget ${host}:${port}`);
   },
 
   async "the modem dials, carries every byte, hangs up, and answers a call"(owner) {

@@ -3,7 +3,7 @@ import { equal, match, doesNotMatch } from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { streamBothWays, takeLine } from "../traffic.js";
 import { expectService } from "./lasting.js";
-import { pollSlaves, seeEverybodyOff } from "./serving.js";
+import { pollSlaves, waitForNoClients } from "./serving.js";
 import { JOINED } from "./setting-up.js";
 
 const NO_IMAGE = { skipped: "there is no --image" };
@@ -53,7 +53,7 @@ export const UPDATING = {
     await sender.errors.until("does not match its checksum", UPDATE_MS);
     equal(await sender.finished(), 1);
     owner.laptop.tidyUp();
-    await seeEverybodyOff(owner);
+    await waitForNoClients(owner);
     await expectService(owner);
   },
 
