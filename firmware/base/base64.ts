@@ -18,7 +18,7 @@ export function fromBase64(text: string): Uint8Array | undefined {
     const value = DIGITS.indexOf(digits[index]);
     if (value < 0) return undefined;
     bits = (bits << 6) | value;
-    // Each digit but the first of four completes a byte.
+    // In each group of four digits, all but the first complete a byte.
     if (index % 4 !== 0) bytes[(6 * index) >> 3] = bits >> (6 - 2 * (index % 4));
   }
   return bytes;

@@ -36,7 +36,7 @@ export class ByteBuffer {
     return count;
   }
 
-  /** Reads once, if there is room. Returns what the read did. */
+  /** Reads once, if there is room. Returns the result of that read, or 0 if the buffer is full. */
   fillFrom(source: { read(target: Uint8Array): number }): number {
     const count = this.room === 0 ? 0 : source.read(this.bytes.subarray(this.size));
     if (count > 0) this.size += count;

@@ -15,7 +15,7 @@ export function asBytes(data: Bytes, call: string): Uint8Array {
   );
 }
 
-/** Never spread bytes into a call in place of this: each argument takes a slot of XS's small stack. */
+/** Use this instead of spreading bytes into a call: each argument takes a slot of XS's small stack. */
 export function joinBytes(pieces: readonly ArrayLike<number>[]): Uint8Array {
   const bytes = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
   let at = 0;

@@ -9,7 +9,7 @@ export function sequenceLength(lead: number): number {
   return lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
 }
 
-/** Whether a sequence of this length may stand for this code: it is not overlong, a surrogate or too high. */
+/** Whether `code`, decoded from `length` bytes, is valid: not overlong, a surrogate or above U+10FFFF. */
 export function isWellFormed(code: number, length: number): boolean {
   const least = length === 2 ? 0x80 : length === 3 ? 0x800 : 0x1_0000;
   return code >= least && code <= 0x10_ffff && (code < 0xd800 || code > 0xdfff);

@@ -28,8 +28,8 @@ export interface QueueSizes {
   readonly maxInput: number;
   readonly maxCanon: number;
   readonly outputQueue: number;
-  /** The far end waits by itself, so no bytes are ever on their way. */
-  readonly hasPatientSender?: boolean;
+  /** The sender blocks when the queue is full, as a pty master does, so no bytes are ever in flight. */
+  readonly hasBlockingSender?: boolean;
 }
 
 /**
@@ -37,7 +37,7 @@ export interface QueueSizes {
  * way when the far end was told to stop: the port's backlog, a FIFO each way, and its reaction.
  */
 const FLOW_CONTROL_RESERVE = PORT_THROTTLE_LEVEL + 2 * 128 + 128;
-/** The end of a line that is as long as it may be. */
+/** Room past MAX_INPUT for the terminator of a maximum-length line. */
 const LEAST_RESERVE = 8;
 
 /** The line discipline: bytes in, bytes out. It is synchronous and knows no port, clock or process. */
@@ -64,7 +64,7 @@ export class Discipline {
   ) {
     const { signal, transmit } = device;
     const flushOutput = (): void => this.flushOutput();
-    const reserve = sizes.hasPatientSender ? LEAST_RESERVE : FLOW_CONTROL_RESERVE;
+    const reserve = sizes.hasBlockingSender ? LEAST_RESERVE : FLOW_CONTROL_RESERVE;
     const queue = new InputQueue(sizes.maxInput + reserve, sizes.maxCanon, runs);
     const room = new OutputQueue(sizes.outputQueue, runs);
     const flow = new Flow(dialect.input);
@@ -95,8 +95,8 @@ export class Discipline {
     const { inputQueue, flow, output } = this;
     const flowControlled = termios.c_iflag & IXOFF || termios.c_cflag & CRTS_IFLOW;
     this.input.pace.finish();
-    const { maxInput, hasPatientSender } = this.sizes;
-    inputQueue.setLimit(flowControlled && !hasPatientSender ? inputQueue.capacity : maxInput);
+    const { maxInput, hasBlockingSender } = this.sizes;
+    inputQueue.setLimit(flowControlled && !hasBlockingSender ? inputQueue.capacity : maxInput);
     flow.configure(termios.c_iflag, (termios.c_lflag & FLUSHO) !== 0);
     for (const stage of [output, this.glyphs, this.echo, this.input, this.buffer, this.editor]) {
       stage.configure(termios);

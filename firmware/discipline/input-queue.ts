@@ -57,13 +57,13 @@ export class InputQueue {
   head = 0;
   /** Where bytes have been lost, while any of those lines is still to be read. */
   gaps: Gaps | undefined = undefined;
-  /** A line has been read up to a CR, and an LF that comes next belongs to it. */
+  /** The last line read may have ended in CR, so an LF that comes next may be part of its terminator. */
   awaitsNewline = false;
   private pastPeak = 0;
   readonly bytes: Uint8Array;
   /** A new object each time that a `take` meets a line that may have lost a byte. */
   lastGap: { readonly cause: GapCause } | undefined;
-  /** Bytes that a reader has taken and thrown away. */
+  /** Bytes that a reader removed from the queue and then discarded. */
   disowned = 0;
   private usualLimit = 0;
   private readonly marks: Uint8Array;
@@ -198,7 +198,7 @@ export class InputQueue {
     if (count > 0 && (this.canonical || this.longestFrame > 0)) this.setMark(count - 1, LINE_END);
   }
 
-  /** Bytes that have been taken count as dropped after all. */
+  /** Recounts bytes already taken as dropped. */
   disown(count: number): void {
     this.taken -= count;
     this.disowned += count;
@@ -221,7 +221,7 @@ export class InputQueue {
     this.usualLimit = limit;
   }
 
-  /** Makes room for the longest line and its end, until `endStretch`. Returns whether that has helped. */
+  /** Raises the limit to fit a maximum-length line, until `endStretch`. Returns whether there is now room. */
   stretchForLine(): boolean {
     this.limit = Math.max(this.limit, this.maxCanon + 1 + LONGEST_CHARACTER);
     return !this.isCrowded();

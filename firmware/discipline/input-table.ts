@@ -173,7 +173,7 @@ export class InputTable {
       marks[byte] = byte === end && echoesInRun ? LINE_END : 0;
       if (marks[byte]) stops[byte] = 0;
     }
-    // The same goes for the LF that ICRNL makes look like its CR.
+    // In non-canonical mode too: ICRNL turns CR LF into two NLs, and the second needs its mark.
     if (!(c_lflag & ICANON) && map[CR] === NL) stops[CR] = 1;
     const changes = map[CR] !== CR || map[NL] !== NL || c_lflag & ICANON;
     this.isTransparent = !changes && runs.count(map, 0, 256, stops) === 0;

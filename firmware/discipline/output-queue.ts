@@ -117,7 +117,7 @@ export class OutputQueue {
     return this.size === 0 && this.nextPause === NO_PAUSE;
   }
 
-  /** All that is queued, without its pauses. It counts as sent. */
+  /** Removes and returns all queued bytes, which count as sent. Pauses are dropped. */
   takeAll(): Uint8Array {
     const rest = this.bytes.slice(0, this.size);
     this.consume(this.size);

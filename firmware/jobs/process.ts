@@ -177,7 +177,7 @@ export class Process {
     if (resumes) this.calls.wake();
   }
 
-  /** @internal Ends it as if its body had returned. */
+  /** @internal Ends the process as if its body had returned `code`. */
   exit(code: number): void {
     this.end({ kind: "exited", code });
   }

@@ -12,7 +12,7 @@ import { PtyPort } from "./pty-port.js";
 /** Node.js and browsers need no `clock`. On a board, spread in `platform` from xstty/esp32. */
 export type PtyOptions = Omit<TtyOptions, "port" | "clock" | "frameGap"> & {
   readonly clock?: Clock;
-  /** As on Linux, the master reads the end of the file while every file that was open is closed. */
+  /** As on Linux, the master reads end of file from the terminal's last close until it is reopened. */
   readonly endsAtLastClose?: boolean;
 };
 
@@ -60,7 +60,7 @@ export class PtyMaster extends Pollable {
     this.endsAtLastClose = endsAtLastClose;
   }
 
-  /** What the terminal has sent. Resolves to zero after all of that, once it has been closed. */
+  /** Reads the terminal's output. Resolves to zero once the terminal is closed and its output drained. */
   async read(buffer: Bytes, limits?: WaitLimits): Promise<number> {
     const target = asBytes(buffer, "read");
     const attempt = (): Outcome<number> =>
@@ -107,7 +107,7 @@ export class PtyMaster extends Pollable {
 
   private get isAtEnd(): boolean {
     const { port } = this;
-    const isOver = port.isClosed || (this.endsAtLastClose && port.isDeserted);
+    const isOver = port.isClosed || (this.endsAtLastClose && port.isAfterLastClose);
     return this.isClosed || (isOver && this.tty.stats().outputQueued === 0);
   }
 }

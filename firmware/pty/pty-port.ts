@@ -14,8 +14,8 @@ const PIECE = 64;
 export class PtyPort implements SerialPort {
   readonly hasRareFormats = true;
   isClosed = false;
-  /** The terminal has been open, and now is not. */
-  isDeserted = false;
+  /** The terminal's last file has been closed, and none opened since. */
+  isAfterLastClose = false;
   private readonly input: ByteBuffer;
   private output: ByteBuffer;
   private listener: SerialListener | undefined;
@@ -27,7 +27,7 @@ export class PtyPort implements SerialPort {
   private hangupIsDue = false;
   private notice: Timer | undefined;
 
-  /** The `master` is told, in a turn of its own, when it may get further. */
+  /** `master.onReady` is called, in a later event-loop iteration, when the master may be able to proceed. */
   constructor(
     private readonly clock: Clock,
     private readonly runs: ByteRuns,
@@ -56,7 +56,7 @@ export class PtyPort implements SerialPort {
     return count;
   }
 
-  /** These two are `putInput` and `takeOutput` for a master that is a socket, and return what that did. */
+  /** Like `putInput`, but reads from a socket. Returns the result of that read. */
   fetchInput(socket: Pick<Socket, "read">): number {
     const count = this.breakIsDue ? 0 : this.input.fillFrom(socket);
     if (count > 0) this.notify();
@@ -71,7 +71,7 @@ export class PtyPort implements SerialPort {
     if (count > 0 || urgent !== undefined) this.notify();
   }
 
-  /** Returns how many bytes the terminal had not taken. */
+  /** Returns how many unread bytes were discarded. */
   discardInput(): number {
     return this.input.clear();
   }
@@ -157,7 +157,7 @@ export class PtyPort implements SerialPort {
   }
 
   setInUse(isInUse: boolean): void {
-    this.isDeserted = !isInUse;
+    this.isAfterLastClose = !isInUse;
     this.notify();
   }
 

@@ -16,7 +16,7 @@ export interface CommandContext<Host = unknown> {
   readonly print: (text: string | Bytes) => Promise<void>;
   /** Whatever the shell's owner offers its own commands. */
   readonly host: Host;
-  /** @internal The input is a file or a pipe, and all of it is this command line's. */
+  /** @internal Input is a file or a pipe, not a person, so the command may read to end of file. */
   readonly isPiped?: boolean;
 }
 
@@ -29,7 +29,7 @@ export interface Command<Host = unknown> {
   run(context: CommandContext<Host>): Promise<number | void> | number | void;
 }
 
-/** What a user's module exports, if that is a command. `source` names the module. */
+/** Checks that a user module's default export is a command. `source` names the module in the error. */
 export function asCommand(exported: unknown, source: string): Command {
   const { name, summary, run } = (exported ?? {}) as Partial<Record<keyof Command, unknown>>;
   if (typeof name === "string" && typeof summary === "string" && typeof run === "function")

@@ -12,17 +12,17 @@ import { Shell, type ShellOptions } from "./shell.js";
 
 /** Long enough for a modem to see DTR low, and it keeps a failing shell from spinning. */
 const REST_MS = 250;
-/** A startup command that keeps ending waits twice as long each time. One that has outlasted the longest wait starts afresh. */
+/** The restart delay of a startup command doubles at each exit, and resets after a run over the maximum. */
 const FIRST_BACK_OFF_MS = 1000;
 const LONGEST_BACK_OFF_MS = 30_000;
 
-/** What runs in place of the prompt, each time that there is a network. */
+/** A command that runs instead of the prompt, and is restarted whenever the network is up. */
 export interface Startup {
   readonly command: string;
   readonly isOnline: () => boolean;
 }
 
-/** Nobody knows yet whether a terminal's erase key sends BS or DEL. */
+/** Makes both BS and DEL erase, since the terminal's erase key may send either. */
 export function withBothEraseKeys(modes: Readonly<Termios>): Termios {
   const termios = copyTermios(modes);
   const { c_cc } = termios;
@@ -103,7 +103,7 @@ export class Getty<Host> {
     process.setsid();
     await file.ioctl("TIOCSCTTY");
     const { startup, options } = this;
-    const shell = new Shell(process, file, options, startup && errorsForPeople(file));
+    const shell = new Shell(process, file, options, startup && errorsUnlessRaw(file));
     if (startup) return shell.runOnce(startup.command, false);
     if ((await shell.run()) === "looped-back") await this.waitOutLoopback(process, file);
   }
@@ -120,8 +120,8 @@ export class Getty<Host> {
   }
 }
 
-/** A line that a startup command has made raw leads to a device, which must be sent nothing of ours. */
-function errorsForPeople(file: TtyFile): ErrorStream {
+/** Drops error messages if the line is raw: a device is then attached, and would take them for data. */
+function errorsUnlessRaw(file: TtyFile): ErrorStream {
   return async (message) => {
     if (file.tcgetattr().c_lflag & (ICANON | ECHO)) await writeAll(file, message);
   };

@@ -1,16 +1,16 @@
 export interface ParsedCommand {
-  /** Empty if nothing but space was left. */
+  /** Empty if only whitespace was left. */
   readonly words: string[];
-  /** What ended it: ";", "&", "&&", or "" for the end of a line. */
+  /** What ended the command: ";", "&", "&&", or "" for the end of a line. */
   readonly separator: string;
-  /** The text after that. */
+  /** The text after the separator. */
   readonly rest: string;
 }
 
 const MAX_WORDS = 160;
 
 /**
- * Splits the first command off a line, and that into words. Quotes and backslashes work as in sh.
+ * Parses the first command of a line into words. Quotes and backslashes work as in sh.
  * There are no comments, so that `stty erase #` means what it says.
  */
 export function parseCommand(line: string): ParsedCommand {
@@ -65,7 +65,7 @@ function tooManyWords(): Error {
   return new Error(`a line can have at most ${MAX_WORDS} words`);
 }
 
-/** Throws unless all of the line is well formed. It keeps no words, so a long line takes little memory. */
+/** Throws on a syntax error anywhere in the line. Keeps no words, so a long line takes little memory. */
 export function checkSyntax(line: string): void {
   let wordCount = 0;
   let before = "";
@@ -80,7 +80,7 @@ export function checkSyntax(line: string): void {
   }
 }
 
-/** What an arrow key, Home, End or Delete sends. */
+/** Whether the text contains the escape sequence of an arrow key, Home, End or Delete. */
 export function hasCursorKey(text: string): boolean {
   return /\x1b[[O][\d;]*[A-DFH~]/.test(text);
 }

@@ -31,7 +31,7 @@ export interface ShellOptions<Host> {
   readonly commands: readonly Command<Host>[];
   readonly host: Host;
   readonly banner: string;
-  /** What a job is to hold while it runs. Throws if it may not start. */
+  /** Admission check: returns a resource for the job to hold while it runs, or throws to refuse the job. */
   admit?(command: Command<Host>, args: readonly string[], isOnlyJob: boolean): Resource;
   /** Hears of each job as it starts, with a way to tell its user something. */
   onJob?(command: Command<Host>, process: Process, say: (message: string) => Promise<void>): void;
@@ -49,7 +49,7 @@ export class Shell<Host = unknown> implements ShellControls {
   private exitCode = 0;
   private isPiped = false;
 
-  /** Without `errors`, complaints go to the terminal. */
+  /** Without `errors`, error messages go to the terminal. */
   constructor(
     private readonly process: Process,
     private readonly tty: TtyFile,
@@ -66,7 +66,7 @@ export class Shell<Host = unknown> implements ShellControls {
         const line = await this.prompt();
         if (line === undefined) break;
         if (line === options.banner) return "looped-back";
-        // With echo, they may be meant: a terminal can be tried out that way.
+        // `echo` may be given escape sequences on purpose, to test a terminal.
         if (hasCursorKey(line) && !/^\s*echo\s[^;&]*$/.test(line))
           await this.complain(NO_CURSOR_KEYS);
         else await this.runLine(line);
@@ -214,7 +214,7 @@ export class Shell<Host = unknown> implements ShellControls {
     await writeAll(this.tty, shownOn(this.tty, message));
   }
 
-  /** Returns whether to go on with the line. */
+  /** Runs one command. Returns whether to run the rest of the line. */
   private async start(words: readonly string[], isInBackground: boolean): Promise<boolean> {
     const { process, tty, errors } = this;
     const [name, ...args] = words;

@@ -52,7 +52,7 @@ export const ESCAPE_KEY = 0x1d;
 const CHUNK = 128;
 /** The longest answer is a list of special characters, escaped. */
 const ROOM_FOR_COMMANDS = 360;
-/** Each byte can become three. Typing leaves the answers their room. */
+/** Each typed byte can expand to three. Typing must also leave room for Telnet replies. */
 const ROOM_FOR_TYPING = 3 * CHUNK + 4 + ROOM_FOR_COMMANDS;
 export const CLIENT_OUTBOX = ROOM_FOR_TYPING + CHUNK;
 
@@ -70,7 +70,7 @@ const TRAPPED = Object.freeze(Object.keys(SIGNAL_COMMANDS) as (keyof typeof SIGN
 export interface TelnetClientSetup {
   readonly terminalType: string;
   readonly timeoutMs: number;
-  /** With none, the session is for a file, and every byte must pass. */
+  /** Undefined for a file transfer, where the session must be 8-bit clean. */
   readonly escapeKey: number | undefined;
   readonly screen: Screen;
 }

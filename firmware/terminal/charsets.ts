@@ -4,17 +4,17 @@ export const CHARSET_NAMES = Object.freeze(["utf8", "ascii", "latin1", "cp437", 
 export type CharsetName = (typeof CHARSET_NAMES)[number];
 
 export const LACKING = -1;
-/** Added to a byte that means its character only in the VT100's line-drawing set. */
+/** Flags a byte that must be sent with the VT100's line-drawing set selected. */
 export const IN_GRAPHICS = 0x100;
 
-/** From 0x80. The last, a space, is left out: without its top bit it would be DEL. */
+/** Bytes 0x80 to 0xFE. 0xFF, a no-break space, is omitted: with its top bit stripped it would be DEL. */
 const CP437 =
   "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
   "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■";
-/** From 0x60. */
+/** Bytes 0x60 to 0x7E of the VT100's line-drawing set. */
 const DEC_GRAPHICS = "◆▒␉␌␍␊°±␤␋┘┐┌└┼⎺⎻─⎼⎽├┤┴┬│≤≥π≠£·";
 
-/** The byte that shows a character above ASCII, or LACKING. */
+/** The byte that displays a non-ASCII character, or LACKING. */
 export function byteFor(charset: CharsetName, code: number): number {
   if (charset === "latin1") return code <= 0xff ? code : LACKING;
   const table = charset === "cp437" ? CP437 : charset === "dec" ? DEC_GRAPHICS : "";
@@ -22,7 +22,7 @@ export function byteFor(charset: CharsetName, code: number): number {
   return index < 0 ? LACKING : index + (charset === "dec" ? IN_GRAPHICS + 0x60 : 0x80);
 }
 
-/** What a key that sends this byte, above ASCII, means. Undefined if the terminal has no such keys. */
+/** The character for a typed byte above 0x7F. Undefined if the charset has no such single bytes. */
 export function characterOf(charset: CharsetName, byte: number): string | undefined {
   if (charset === "latin1") return String.fromCharCode(byte);
   return charset === "cp437" ? CP437.charAt(byte - 0x80) || "\xa0" : undefined;

@@ -1,6 +1,6 @@
-// What can stand in for a character that a terminal lacks. The tables are strings, which stay in flash.
+// Substitutes for characters that a terminal lacks. The tables are strings, which stay in flash.
 
-/** From U+00A0, and from U+1E00: mostly the letter without its accents. */
+/** Indexed from U+00A0 (LATIN) and U+1E00 (LATIN_ADDITIONAL): mostly the letter without its accents. */
 const LATIN =
   " !cL*Y|S\"ca<--R-o+23'uP.,1o>????AAAAAAACEEEEIIIIDNOOOOOxOUUUUYPs" +
   "aaaaaaaceeeeiiiidnooooo/ouuuuypyAaAaAaCcCcCcCcDdDdEeEeEeEeEeGgGg" +
@@ -11,16 +11,16 @@ const LATIN_ADDITIONAL =
   "MmMmNnNnNnNnOoOoOoOoPpPpRrRrRrRrSsSsSsSsSsTtTtTtTtUuUuUuUuUuVvVv" +
   "WwWwWwWwWwXxXxYyZzZzZzhtwyas??S?AaAaAaAaAaAaAaAaAaAaAaAaEeEeEeEe" +
   "EeEeEeEeIiIiOoOoOoOoOoOoOoOoOoOoOoOoUuUuUuUuUuUuUuYyYyYyYy??????";
-/** From U+2500: the light line of the same shape. */
+/** Indexed from U+2500: the light box-drawing character of the same shape. */
 const BOXES =
   "──││──││──││┌┌┌┌┐┐┐┐└└└└┘┘┘┘├├├├├├├├┤┤┤┤┤┤┤┤┬┬┬┬┬┬┬┬┴┴┴┴┴┴┴┴┼┼┼┼" +
   "┼┼┼┼┼┼┼┼┼┼┼┼──││─│┌┌┌┐┐┐└└└┘┘┘├├├┤┤┤┬┬┬┴┴┴┼┼┼┌┐┘└/\\X─│─│─│─│─│─│";
-/** Each of the first stands for the one at the same place in the second. */
-const ODD_ONES =
+/** Each character here is replaced by the one at the same index in SUBSTITUTES. */
+const ORIGINALS =
   "‐‑‒–—―−⁃─⎺⎻⎼⎽‘’‚‛′ʼ“”„‟″‹←◀◄◁≤⇐⟨❮›→▶►▷≥⇒⟩➜❯↑▲△↓▼▽✓✔√↔│↕┌┐└┘├┤┬┴┼" +
   "†‡◆◇♦•●★☆∗○◦…∙⋅▒■□▪≠≈≡✗✘✕€™⁄∕πȘșȚțμΑΒΕΖΗΙΚΜΝΟΡΤΥΧοАВЕКМНОРСТХаео" +
   "рсух";
-const THEIR_STAND_INS =
+const SUBSTITUTES =
   "------------_''''''\"\"\"\"\"<<<<<<<<<>>>>>>>>>>^^^vvvvvv-||+++++++++" +
   "+++++*****oo···#####~=xxxET//pSsTtµABEZHIKMNOPTYXoABEKMHOPCTXaeo" +
   "pcyx";
@@ -31,10 +31,10 @@ function inTable(table: string, first: number, code: number): string {
   return code >= first ? table.charAt(code - first) : "";
 }
 
-/** A plainer character. Asked again and again, it ends at printable ASCII. */
-export function plainer(code: number): number {
-  const odd = ODD_ONES.indexOf(String.fromCodePoint(code));
-  if (odd >= 0) return THEIR_STAND_INS.charCodeAt(odd);
+/** A simpler substitute for a character. Applied repeatedly, it ends at printable ASCII. */
+export function substituteFor(code: number): number {
+  const index = ORIGINALS.indexOf(String.fromCodePoint(code));
+  if (index >= 0) return SUBSTITUTES.charCodeAt(index);
   if (code >= 0xff01 && code <= 0xff5e) return code - FULL_WIDTH_OFFSET;
   const isSpace = (code >= 0x2000 && code <= 0x200a) || code === 0x202f || code === 0x3000;
   const isBlock = code >= 0x2580 && code <= 0x259f;

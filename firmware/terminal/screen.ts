@@ -6,13 +6,13 @@ import type { TtyFile } from "../tty/file.js";
 import type { CharsetName } from "./charsets.js";
 import { Translator, typedAsUtf8 } from "./translator.js";
 
-/** Of the line's time: what one piece takes, and what waits ahead of the terminal, here or in a window. */
+/** In transmission time: the size of one read, and the most output buffered here or in an SSH window. */
 const PIECE_MS = 200;
 const WINDOW_MS = 1200;
 const LARGEST_PIECE = 256;
 const SMALLEST_WINDOW = 16;
 const LARGEST_WINDOW = 4096;
-/** From 38,400 baud, the terminal's queue and the port's together hold under a second. */
+/** At 38,400 baud and above, the output queues hold under a second, so no throttling is needed. */
 const FAST_CHARACTER_MS = 0.3;
 
 export interface ScreenParts {
@@ -26,15 +26,15 @@ function within(value: number, least: number, most: number): number {
   return Math.min(Math.max(Math.floor(value), least), most);
 }
 
-/** Shows what another host sends: in the terminal's characters, and never far ahead of it, so that a flood can be stopped. */
+/** Shows a remote host's output in the terminal's charset, buffering little so that a flood can be stopped. */
 export class Screen {
   /** How much to read at a time. */
   readonly piece: number;
   private readonly characterMs: number;
-  /** Its own, since closing it is what frees a write that waits. */
+  /** A separate file, so that closing it aborts a blocked write. */
   private readonly file: TtyFile;
   private readonly translator: Translator | undefined;
-  /** No more is written while the terminal has more than this to send. */
+  /** Writing pauses while the terminal has more than this many bytes unsent. */
   private mostUnsent: number;
   private isPaused = false;
 
@@ -49,7 +49,7 @@ export class Screen {
     this.translator = charset === "utf8" ? undefined : new Translator(charset, parts.runs);
   }
 
-  /** For a protocol that has a window, in which the output then waits instead. Returns its size. */
+  /** Returns the receive window for a protocol that has one. Output then waits there, not in the terminal. */
   grantWindow(): number {
     this.mostUnsent = this.piece;
     return within(WINDOW_MS / this.characterMs, SMALLEST_WINDOW, LARGEST_WINDOW);
@@ -59,7 +59,7 @@ export class Screen {
     return typedAsUtf8(this.charset, keys);
   }
 
-  /** Takes a piece. Once the screen has been left, that is only counted. */
+  /** Shows one piece of output. After `leave`, the bytes are only counted as unread. */
   async show(bytes: Uint8Array): Promise<void> {
     const { file, parts } = this;
     try {
@@ -73,11 +73,11 @@ export class Screen {
 
   pause(isPaused: boolean): void {
     this.isPaused = isPaused;
-    // What is shown meanwhile, such as a prompt, must not come out as line drawing.
+    // Leave the line-drawing set, or a prompt shown during the pause would be garbled.
     if (isPaused && this.translator) this.write(this.translator.end(true)).catch(() => undefined);
   }
 
-  /** The host has finished. */
+  /** Called at the end of the host's output. */
   async finish(): Promise<void> {
     if (this.file.isConnected && this.translator) await this.write(this.translator.end(false));
     await this.file.close();
@@ -102,7 +102,7 @@ export class Screen {
     try {
       for (let rest = bytes; rest.length > 0;) rest = rest.subarray(await this.file.write(rest));
     } catch (error) {
-      // The terminal has counted what it did not take.
+      // Ignored after a close or hangup: the terminal has already counted the unwritten bytes.
       if (this.file.isConnected) throw error;
     }
   }

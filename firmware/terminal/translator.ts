@@ -4,16 +4,16 @@ import { displayWidth } from "../base/display-width.js";
 import { encodeText } from "../base/text.js";
 import { isContinuation, isWellFormed, sequenceLength } from "../base/utf8.js";
 import { byteFor, characterOf, IN_GRAPHICS, LACKING, type CharsetName } from "./charsets.js";
-import { plainer } from "./look-alikes.js";
+import { substituteFor } from "./look-alikes.js";
 
 const QUESTION_MARK = 0x3f;
 const FIRST_PRINTABLE = 0xa0;
 const ENTER_GRAPHICS = "\x1b(0";
 const LEAVE_GRAPHICS = "\x1b(B";
-/** A byte can end a bad sequence, change the set, and be a character. */
+/** Worst-case output per input byte: a three-byte character set switch, and one character. */
 const MOST_PER_BYTE = 4;
 
-/** What is typed, as UTF-8: at most three bytes for each. */
+/** Converts typed bytes to UTF-8, at most three bytes for each. */
 export function typedAsUtf8(charset: CharsetName, keys: Uint8Array): Uint8Array {
   if (characterOf(charset, FIRST_PRINTABLE) === undefined) return keys;
   const pieces = Array.from(keys, (byte) =>
@@ -22,17 +22,17 @@ export function typedAsUtf8(charset: CharsetName, keys: Uint8Array): Uint8Array 
   return encodeText(pieces.join(""));
 }
 
-/** Turns a host's UTF-8 into what a terminal can show. How the bytes are split makes no difference. */
+/** Converts a host's UTF-8 to the terminal's charset. A sequence may be split across calls. */
 export class Translator {
   private readonly isHigh = new Uint8Array(256).fill(1, DEL + 1);
-  /** The sequence that has begun: its bits so far, its length, and how many bytes are still to come. */
+  /** The UTF-8 sequence in progress: its bits so far, its length, and how many bytes are still to come. */
   private code = 0;
   private length = 0;
   private missing = 0;
   private isInGraphics = false;
   private shown = new Uint8Array(0);
   private size = 0;
-  /** Boxes repeat one character, and looking it up is slow. */
+  /** A one-entry cache: box drawing repeats one character, and the lookup is slow. */
   private lastCode = 0;
   private lastByte = 0;
 
@@ -51,7 +51,7 @@ export class Translator {
     });
   }
 
-  /** What leaves the terminal as it was found. After a flush, nobody knows which set it is in. */
+  /** The bytes that return the terminal to ASCII. After a flush, its current character set is unknown. */
   end(wasFlushed: boolean): Uint8Array {
     this.isInGraphics ||= wasFlushed && this.charset === "dec";
     return this.collect(2, () => {
@@ -103,7 +103,7 @@ export class Translator {
   private nearestByte(code: number): number {
     if (code < DEL) return code;
     const byte = byteFor(this.charset, code);
-    return byte === LACKING ? this.nearestByte(plainer(code)) : byte;
+    return byte === LACKING ? this.nearestByte(substituteFor(code)) : byte;
   }
 
   private putBadSequence(): void {

@@ -142,7 +142,7 @@ export class Device implements SerialListener {
     port.listen(this);
   }
 
-  /** Made when a line is first asked for. */
+  /** Created on first use. */
   get lines(): Lines {
     this.lineView ??= new Lines(this.reading, this.runs);
     return this.lineView;
@@ -252,7 +252,7 @@ export class Device implements SerialListener {
     // The port follows STOP and START, but not the other things that can restart output.
     if (port.isStopped?.() !== discipline.flow.stopped) this.shareFlowState();
     if (this.receiver.state === "midway") return this.transmitter.pump();
-    if (discipline.inputQueue.awaitsNewline) this.lines.takeSecondEnd();
+    if (discipline.inputQueue.awaitsNewline) this.lines.discardPairedNewline();
     notices.send();
     this.onWritable();
     if (this.files.wantSigio && discipline.inputQueue.readable > 0) notices.sendSigio();

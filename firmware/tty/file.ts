@@ -33,7 +33,7 @@ type Arguments<Argument> = undefined extends Argument
   ? [argument?: Argument, limits?: WaitLimits]
   : [argument: Argument, limits?: WaitLimits];
 
-/** The last arguments of a call: a number, limits, both or neither. */
+/** Trailing arguments: a number, limits, both or neither. */
 type OptionalNumber = [first?: number | WaitLimits, limits?: WaitLimits];
 
 function withDefault(usual: number, [first, limits]: OptionalNumber): [number, WaitLimits?] {
@@ -44,7 +44,7 @@ function withDefault(usual: number, [first, limits]: OptionalNumber): [number, W
 
 const WATCHER_OPTIONS = Object.freeze(["onReadable", "onLines", "onFault", "onHangup"]);
 
-/** A watcher may keep state of its own. But a handler by another name, or nothing but strange names, is a mistake. */
+/** Finds a likely typo. Other keys are allowed beside a known handler, but not `on*` or a wait limit. */
 function unknownOption(watcher: Watcher): string | undefined {
   const others = Object.keys(watcher).filter((name) => !WATCHER_OPTIONS.includes(name));
   const hasHandler = WATCHER_OPTIONS.some((name) => name in watcher);
@@ -76,7 +76,7 @@ export class TtyFile extends Pollable {
     return this.device.transmitter.unsent();
   }
 
-  /** @internal How long each character of output takes. Zero where there is no wire. */
+  /** @internal Transmission time of one character, including pacing. Zero on a pseudo-terminal. */
   get characterMs(): number {
     const { port, attributes, transmitter } = this.device;
     if (port.keepsOutput !== undefined || attributes.effective.c_ospeed === 0) return 0;
@@ -98,7 +98,7 @@ export class TtyFile extends Pollable {
     return { waiters, clock, process: entry.process, isReady };
   }
 
-  /** @internal Takes in what the port has gathered, and says whether a frame has begun and not ended. */
+  /** @internal Reads what the port has buffered, and returns whether a frame is partly received. */
   isMidFrame(): boolean {
     const { receiver, discipline } = this.device;
     checkOpen(this.entry);
@@ -172,7 +172,7 @@ export class TtyFile extends Pollable {
     }
   }
 
-  /** @internal The shell's; see `Lines`. */
+  /** @internal `readLine` in the shell's strict mode; see `Lines`. */
   readCommandLine(): Promise<string | undefined> {
     return this.performReadLine(true);
   }
@@ -194,7 +194,7 @@ export class TtyFile extends Pollable {
       Request<unknown, IoctlResult<Name>> | undefined;
     if (!request)
       return rejected(new SystemError("ENOTTY", `unknown ioctl "${visible(String(name))}"`));
-    // A request with no argument may be given its limits in that place.
+    // TIOCDRAIN takes no argument, so its limits may be passed in the argument's position.
     const isLimits = name === "TIOCDRAIN" && limits === undefined;
     return excused(this.request(request, argument, isLimits ? (argument as WaitLimits) : limits));
   }
@@ -294,7 +294,7 @@ export class TtyFile extends Pollable {
     if (isLast) await this.device.files.closed(this.entry.process);
   }
 
-  /** @internal Closes it without waiting. Returns whether it was the last. */
+  /** @internal Closes the file without draining. Returns whether it was the last one open. */
   release(): boolean {
     this.entry.process?.letGo(this);
     return this.device.files.remove(this.entry, "closed");

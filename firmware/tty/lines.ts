@@ -25,11 +25,11 @@ export class BrokenLine extends SystemError {
 }
 
 /**
- * The input queue, seen as lines. A line stays there until it is whole, and is then taken in one
- * step. NL ends one, and so does EOL in canonical mode and CR outside it.
+ * Reads the input queue as lines. A line stays queued until it is complete, and is then removed in one
+ * step. NL ends a line, as does EOL in canonical mode and CR in non-canonical mode.
  *
- * The shell is `strict`: a line that the discipline has cut short is no command. And the NL that
- * ICRNL makes of a CR LF's LF is a line to it, since its echo has moved the cursor off the prompt.
+ * The shell reads with `isStrict`. A line truncated by the discipline is then an error. And under ICRNL
+ * the LF of a CR LF counts as an empty line, since its echo has moved the cursor off the prompt.
  */
 export class Lines {
   private readonly ends = new Uint8Array(256);
@@ -40,13 +40,13 @@ export class Lines {
     private readonly runs: ByteRuns,
   ) {}
 
-  /** How many bytes of the queue the next line is, with its end. If it is not whole, this makes way for its rest. */
+  /** The next line's length with its terminator. If it is incomplete, makes room and returns NO_LINE. */
   measure(isStrict: boolean): number {
     const { queue, receiver } = this.parts;
     const length = this.findEnd(this.startOfLine(isStrict));
     if (length !== NO_LINE) return length;
     if (queue.isCrowded() && !queue.stretchForLine()) {
-      // The gap makes the rest of it fail, when it has come.
+      // Too long: drop what is queued. The gap makes the read fail when the rest of the line arrives.
       queue.disown(this.remove(queue.readable).length);
       queue.noteGap("long line");
     }
@@ -54,7 +54,7 @@ export class Lines {
     return NO_LINE;
   }
 
-  /** Takes what `measure` has just found. Undefined is the end of the file. */
+  /** Removes and returns the line that `measure` has just found. Undefined means end of file. */
   take(length: number, isStrict: boolean): string | undefined {
     const { queue } = this.parts;
     const { lastGap, maxCanon } = queue;
@@ -66,26 +66,26 @@ export class Lines {
     if (this.endedByReturn || (hasEnd && !isStrict)) queue.setAwaitsNewline(true);
 
     const gap = queue.lastGap === lastGap ? undefined : queue.lastGap?.cause;
-    // As a read would give it.
+    // Unless strict, return a line truncated by the discipline, as read() would.
     const isCutByDiscipline = gap === "long line" && queue.canonical && !isStrict;
     const harm = text.length > maxCanon ? "long line" : isCutByDiscipline ? undefined : gap;
     if (harm) queue.disown(bytes.length);
-    this.takeSecondEnd();
+    this.discardPairedNewline();
     if (harm) throw new BrokenLine(harm, maxCanon);
     if (!hasEnd && text.length === 0) return undefined;
     return decodeText(text.at(-1) === CR ? text.subarray(0, -1) : text);
   }
 
-  /** CR LF is one end. If the LF is here, or when it comes, it goes the way of its line. */
-  takeSecondEnd(): void {
+  /** Discards the LF of a CR LF whose line has already been read. The LF may arrive later than the CR. */
+  discardPairedNewline(): void {
     const { queue } = this.parts;
     if (!queue.awaitsNewline || queue.size === 0) return;
-    // If ICRNL has been turned on since, an NL is more likely to be the next CR.
+    // If ICRNL has been turned on since the CR, an NL is more likely a new, translated CR.
     const pairsWithReturn = this.endedByReturn && !(this.parts.settings.effective.c_iflag & ICRNL);
-    const isSecondEnd = (pairsWithReturn && queue.byteAt(0) === NL) || this.isMappedNewline();
-    if (isSecondEnd && queue.readable === 0) return;
+    const isPairedNewline = (pairsWithReturn && queue.byteAt(0) === NL) || this.isMappedNewline();
+    if (isPairedNewline && queue.readable === 0) return;
     queue.setAwaitsNewline(false);
-    if (isSecondEnd) this.remove(1);
+    if (isPairedNewline) this.remove(1);
   }
 
   private isMappedNewline(): boolean {
@@ -93,7 +93,7 @@ export class Lines {
     return queue.byteAt(0) === NL && (queue.markAt(0) & AFTER_RETURN) !== 0;
   }
 
-  /** Whoever read the line before may have left half of its end. */
+  /** Skips the LF of a CR LF that the previous reader left behind. */
   private startOfLine(isStrict: boolean): number {
     return Number(!isStrict && this.parts.queue.readable > 0 && this.isMappedNewline());
   }
@@ -102,7 +102,7 @@ export class Lines {
     const { queue } = this.parts;
     const { bytes, head, readable } = queue;
     const ends = this.listEnds();
-    // EOF ends the line only if it comes straight after another, or first.
+    // EOF ends the line only at the start, or directly after another EOF.
     let pieceStart = start;
     for (let at = start; at < readable; at++) {
       const plain = queue.countUnmarked(at);
@@ -131,7 +131,7 @@ export class Lines {
     return ends;
   }
 
-  /** Reads the first `length` bytes of the queue. Those that are hidden are left out. */
+  /** Removes the first `length` bytes from the queue, and returns those not marked HIDDEN. */
   private remove(length: number): Uint8Array {
     const { queue, receiver, jobs, tap } = this.parts;
     const bytes = new Uint8Array(length);

@@ -34,9 +34,9 @@ export interface OpenFilesParts {
     /** @internal */
     readonly port: Pick<SerialPort, "keepsOutput" | "setInUse">;
     readonly jobs: { acquireOnOpen(process: Process): void };
-    /** A file has come, gone or changed. */
+    /** A file has been opened, closed or changed. */
     update(): void;
-    /** Nobody is left, and output has drained or been given up. */
+    /** The last file has closed, and output has drained or been abandoned. */
     shutDown(): void;
   };
 }

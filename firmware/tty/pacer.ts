@@ -2,13 +2,13 @@ import type { SerialPort } from "../../hal/serial-port.js";
 import { CR, NL } from "../base/ascii.js";
 import type { Sink } from "../discipline/output-queue.js";
 
-/** Silence on the wire after each character, and in place of that after each line. */
+/** Pauses in output: `characterMs` after each character, and the longer of the two after a line end. */
 export interface Pace {
   readonly characterMs: number;
   readonly lineMs: number;
 }
 
-/** Lets bytes into the port only as far as the next that must be followed by a pause. */
+/** Writes to the port up to the next byte that needs a pause, and then nothing until `takePause`. */
 export class Pacer implements Sink {
   private owedMs = 0;
 

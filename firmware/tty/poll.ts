@@ -3,7 +3,7 @@ import { BLOCKED, excused, WaitQueue, type Outcome } from "../jobs/call.js";
 import { performWithin, type WaitLimits } from "../jobs/limits.js";
 import { Pollable, type Readiness, type Use } from "./pollable.js";
 
-/** A file, or a pseudo-terminal's master. By itself it is wanted for reading. */
+/** A file or a pseudo-terminal's master. Without `for`, it is polled for reading. */
 export type PollEntry = Pollable | { readonly file: Pollable; readonly for: Use };
 
 function readinessOf(entry: PollEntry): Readiness {

@@ -3,7 +3,7 @@ import type { Caller, WaitQueue } from "../jobs/call.js";
 
 export type Use = "read" | "line" | "write";
 
-/** Where a call would wait, and whether it would have to. */
+/** The queue that a call would wait on, and a test of whether it could proceed without blocking. */
 export interface Readiness {
   readonly waiters: WaitQueue;
   readonly clock: Clock;

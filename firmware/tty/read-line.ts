@@ -5,7 +5,7 @@ import { NO_LINE, type Lines } from "./lines.js";
 import { checkOpen, type OpenFile } from "./open-files.js";
 import type { ReadParts } from "./read.js";
 
-/** Waits for a whole line, whatever MIN and TIME say. Until there is one, it has taken nothing. */
+/** Waits for a complete line, ignoring MIN and TIME. A partial line stays in the queue. */
 export class ReadLine implements Operation<string | undefined> {
   constructor(
     private readonly parts: Pick<ReadParts, "receiver" | "jobs">,

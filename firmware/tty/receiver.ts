@@ -20,7 +20,7 @@ const UNKNOWN = -1;
  */
 type State = "idle" | "behind" | "midway" | "crowded";
 
-/** The port will tell of whatever has come since. Going back for it would chase the wire. */
+/** The port will report any later bytes. Polling for them now could loop for as long as data arrives. */
 function isCaughtUp(taken: number, waiting: number): boolean {
   return waiting !== UNKNOWN && taken >= waiting;
 }
@@ -34,9 +34,9 @@ export interface ReceiverParts {
   readonly device: {
     wakeReaders(): void;
     wantsInput(): boolean;
-    /** Nothing needs to see input on its way to a reader. */
+    /** Input needs no processing, so it can go straight to a reader. */
     isPlain(): boolean;
-    /** The discipline has done a turn's work. */
+    /** Called after each batch of input processing. */
     afterInput(): void;
   };
   readonly port: Pick<SerialPort, "receiveRoom" | "throttle">;
@@ -57,7 +57,7 @@ export class Receiver {
   isOffering = false;
   private mayOffer = false;
   private throttled = false;
-  /** A reader can use what is queued only once more has come. */
+  /** A reader needs more input before it can use what is queued. */
   private isMoreWanted = false;
   private graceIsOver = false;
   private grace: Timer | undefined = undefined;
@@ -88,7 +88,7 @@ export class Receiver {
     this.updateThrottle();
   }
 
-  /** Takes what the port holds, without waiting to be told of it. */
+  /** Reads what the port has buffered, without waiting for `onReadable`. */
   catchUp(): void {
     this.pump(UNKNOWN);
   }
@@ -111,7 +111,7 @@ export class Receiver {
     if (this.throttled) this.updateThrottle();
   }
 
-  /** Lets the far end go on, however full the queue is, until its next burst. */
+  /** Stops throttling the sender until its next burst, however full the queue is. */
   askForMore(): void {
     this.isMoreWanted = true;
     if (!this.parts.queue.isCrowded()) this.noteRoom();

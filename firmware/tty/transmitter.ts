@@ -42,7 +42,7 @@ export class Transmitter {
     while (at < end && (!this.congested || flow.discarding)) {
       at = discipline.write(source, at, end);
       this.pump();
-      // Once the port is full, this is the last: to go on for the few bytes that it frees would chase the wire.
+      // One last write once the port is full. Looping for each few bytes that it frees would busy-wait.
       if (at < end && queue.size > 0) at = discipline.write(source, at, end);
       this.congested = at < end && queue.size >= queue.writerLimit;
     }

@@ -91,7 +91,7 @@ export class Tty {
         maxInput: checkInteger("maxInput", maxInput, MIN_INPUT_QUEUE, MAX_QUEUE),
         maxCanon: checkInteger("maxCanon", maxCanon, 2, maxInput + 1),
         outputQueue: checkInteger("outputQueue", outputQueue, MIN_OUTPUT_QUEUE, MAX_QUEUE),
-        hasPatientSender: overflowGraceMs === Infinity && options.port.keepsOutput === true,
+        hasBlockingSender: overflowGraceMs === Infinity && options.port.keepsOutput === true,
       },
       overflowGraceMs:
         overflowGraceMs === Infinity
@@ -181,8 +181,8 @@ export class Tty {
   }
 
   /**
-   * Tells `observer` of all traffic from now on. It may look at the terminal, and must not change it.
-   * Returns what to call to stop that.
+   * Reports all traffic to `observer`, which may inspect the terminal but must not change it.
+   * Returns a function that unsubscribes.
    */
   observe(observer: Observer): () => void {
     if (typeof observer !== "function") throw invalid("observe takes a function");
