@@ -30,10 +30,10 @@ export interface AdapterOptions {
   readonly hasUtf8Terminal?: boolean;
 }
 
-/** The console is the way back in, so no setting changes its modes. */
+/** The console is the recovery path, so no setting changes its modes. */
 const CONSOLE = Object.freeze({ stty: "115200 clocal -hupcl iutf8", outputQueue: 512 });
 
-/** The whole product, wired to a board. Its parts are what the shell's commands work on. */
+/** The whole product, wired to a board. The shell's commands act on its public fields. */
 export class Adapter {
   readonly boot: Boot;
   readonly settings: Configuration;

@@ -28,13 +28,13 @@ export interface AdminParts<Host> extends ConnectionParts {
   readonly shell: ShellOptions<Host>;
 }
 
-/** The shell, or one command, on a pseudo-terminal that is joined to an SSH session. */
+/** Runs the shell, or one command, on a pseudo-terminal attached to an SSH session. */
 export class AdminSession<Host> implements SocketListener {
   private readonly port: PtyPort;
   private readonly tty: Tty;
   private readonly errorWriters = new WaitQueue("net");
   private inputHasEnded = false;
-  /** For the end of the input, and then for the last output. */
+  /** Polls for readers after the input ends; later, limits the wait for the last output. */
   private timer: Timer | undefined;
 
   constructor(
@@ -54,12 +54,12 @@ export class AdminSession<Host> implements SocketListener {
     void tty
       .open(O_NOCTTY)
       .then((held) => this.startShell(held))
-      // It fails if the table of processes is full.
+      // The spawn fails if the process table is full.
       .then(exitCodeOf, () => 1)
       .then((status) => this.finish(status));
   }
 
-  /** The channel or the port has news. */
+  /** Called when the channel or the port may have become readable or writable. */
   onReady(): void {
     const { port, session } = this;
     const { channel } = session;
@@ -92,7 +92,7 @@ export class AdminSession<Host> implements SocketListener {
     return shell.status;
   }
 
-  /** After what has been printed, so that the two keep their order. */
+  /** Drains the terminal first, so that standard output and standard error stay in order. */
   private async writeError(file: TtyFile, text: string): Promise<void> {
     const { channel } = this.session;
     const bytes = encodeText(text);
@@ -104,7 +104,7 @@ export class AdminSession<Host> implements SocketListener {
     });
   }
 
-  /** Each reader in turn gets an end of file, but not in raw mode, where ^D would be data. */
+  /** After the input ends, sends ^D to each blocked reader, except in raw mode, where ^D would be data. */
   private offerEndOfFile(quietMs: number): void {
     const { tty, port } = this;
     const { written } = tty.stats();
@@ -122,7 +122,7 @@ export class AdminSession<Host> implements SocketListener {
     const { inputDropped, inputFlushed, outputFlushed } = tty.stats();
     parts.losses.leaveUnread(inputDropped + inputFlushed);
     parts.losses.abandon(outputFlushed);
-    // A script must not take a command that got part of its input for a success.
+    // A piped command that lost part of its input must not exit with status 0.
     session.setStatus(status || Number(session.modes === undefined && inputDropped > 0));
     this.timer?.cancel();
     this.timer = parts.clock.after(DRAIN_MS, () => this.close());

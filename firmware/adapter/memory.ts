@@ -1,4 +1,4 @@
-// What the adapter's own parts and its commands take of the budget.
+// Charges the adapter's fixed parts and its commands to the memory budget.
 import type { Board } from "../../hal/board.js";
 import { lookUp } from "../base/frozen.js";
 import { Budget, NO_MEMORY, type Lease } from "../budget/budget.js";
@@ -6,27 +6,27 @@ import { bytesCost, capacityOf, COMMAND_COSTS } from "../budget/costs.js";
 import type { Settings } from "../settings/settings.js";
 import { dialectNamed } from "../termios/dialects.js";
 
-/** A `job` allows for a command line this long. */
+/** The cost of a `job` already covers this many bytes of arguments. */
 const USUAL_WORD_BYTES = 320;
-/** Its string's header, and its places in two lists. */
+/** Overhead per argument: a string header, and an entry in each of two arrays. */
 const BYTES_PER_WORD = 48;
 
 export function budgetFor(board: Pick<Board, "chip" | "systemFree">, settings: Settings): Budget {
   const { maxInput } = dialectNamed(settings.get("dialect")).input;
   const role = settings.get("role");
   const budget = new Budget(board.chip && capacityOf(board.chip, role), board.systemFree);
-  // Each byte of the line's input queue has a mark beside it.
+  // The line's input queue stores one mark byte for each data byte.
   budget.charge("base", role, bytesCost(2 * maxInput));
   if (role === "server") budget.charge(bytesCost(settings.get("replay")));
   budget.charge(...settings.services().map(() => "port" as const));
   if (settings.services().includes("modbus")) budget.charge("modbus gateway");
   if (settings.get("ssh") === 0) return budget;
   budget.charge("ssh server");
-  budget.keepForOwner("ssh connection", "admin session");
+  budget.reserveForOwner("ssh connection", "admin session");
   return budget;
 }
 
-/** Throws if it does not fit. A shell's own cost allows for one job. */
+/** Throws if the job does not fit in the budget. A shell's own cost already covers one job. */
 export function leaseForJob(
   budget: Pick<Budget, "take">,
   name: string | undefined,

@@ -27,14 +27,14 @@ export interface PortsParts<Host> {
 
 /** Opens a port for each service that the settings ask for. */
 export class Ports<Host> implements ServiceParts {
-  /** These two are there from when their ports are opened. */
+  /** `gateway` and `ssh` are undefined until their services start. */
   gateway: Gateway | undefined;
   ssh: SshServer | undefined;
-  /** That port is open. */
+  /** The SSH port has been opened. */
   hasSsh = false;
   /** Settles once the ports are open, or have failed to open. */
   readonly ready: Promise<unknown>;
-  /** Undefined once they have been closed. */
+  /** Undefined after `stopListening`. */
   private listeners: Closable[] | undefined = [];
 
   constructor(
@@ -80,7 +80,7 @@ export class Ports<Host> implements ServiceParts {
     this.ssh = new SshServer({
       clock,
       runs,
-      // These are encrypted bytes. A session's own are counted by whatever it leads to.
+      // Not reported: these are encrypted bytes. Each session counts its own lost payload.
       losses: new Losses(),
       hostKey: await keys.ownKey(),
       sodium: keys.sodium,
@@ -98,7 +98,7 @@ export class Ports<Host> implements ServiceParts {
     this.listeners = undefined;
   }
 
-  /** Ends the connections that outlast their sessions. */
+  /** Closes the Modbus and SSH connections, which stay open when their sessions end. */
   disconnect(): void {
     this.gateway?.stop();
     this.ssh?.stop();

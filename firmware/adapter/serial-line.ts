@@ -24,8 +24,8 @@ import type { TtyFile } from "../tty/file.js";
 import { Tty } from "../tty/tty.js";
 
 /**
- * The server has no ^C to hurry for, so a stalled network may use all of the port's buffer. And a
- * client's PURGE has to get past 4 KiB of output that the device is holding back.
+ * A served line has no ^C to handle promptly, so input may fill the port's buffer while the network
+ * stalls. The output queue is large so that a client's PURGE is still read behind 4 KiB of blocked output.
  */
 const SERVED_LINE = Object.freeze({ overflowGraceMs: Infinity, outputQueue: 6400 });
 const LENDING_POLL_MS = 100;
@@ -61,7 +61,7 @@ function serverSetup(
   };
 }
 
-/** Raw, at the same speed and with the same flow control, and with no edge on DTR at the end. */
+/** Raw mode at the same speed and flow control. HUPCL is off, so that closing does not drop DTR. */
 function modesForLending(usual: Readonly<Termios>): Termios {
   const termios = copyTermios(usual);
   cfmakeraw(termios);
@@ -70,7 +70,7 @@ function modesForLending(usual: Readonly<Termios>): Termios {
   return termios;
 }
 
-/** The serial line. Its role has it, a shell or the server, except while it is lent to a command. */
+/** The serial line. The getty or the server owns it, by role, except while it is lent to a command. */
 export class SerialLine<Host = unknown> {
   readonly port: SerialPort;
   readonly tty: Tty;
@@ -118,7 +118,7 @@ export class SerialLine<Host = unknown> {
     this.getty?.setModes(modes);
   }
 
-  /** Takes the line from its role until the process ends. It comes raw, at its usual speed. */
+  /** Lends the line to `process` until it ends, in raw mode at the configured speed. */
   async lendTo(process: Process): Promise<TtyFile> {
     const { tty, server } = this;
     if (tty.snapshot().session === process.sid)
@@ -135,7 +135,7 @@ export class SerialLine<Host = unknown> {
       throw new Error(`the line is in use by ${server.clientAddress ?? "a client"}`);
 
     const termios = modesForLending(this.modes.termios);
-    // Opened before the role lets go, so that the line is never closed and DTR stays as it is.
+    // Open before the getty or server closes its file: a last close could change DTR.
     const opening = tty.open(O_NONBLOCK | O_NOCTTY, process);
     this.state = "lent";
     server?.lend();
@@ -146,7 +146,7 @@ export class SerialLine<Host = unknown> {
     file.flags = 0;
     await file.tcflush(TCIOFLUSH);
     await file.ioctl("TIOCCBRK");
-    // Nothing could end an XOFF that is no longer obeyed.
+    // With IXON off, no XON could restart output that an earlier XOFF stopped.
     if (!(termios.c_iflag & IXON)) await file.tcflow(TCOON);
     return file;
   }

@@ -22,7 +22,7 @@ export class ShellSetup<Host> implements ShellOptions<Host> {
   readonly commands: readonly Command<Host>[];
   private readonly strays: StrayRejections;
 
-  /** Of two commands with one name, the user's comes first, and then the adapter's. */
+  /** If commands share a name, the user's overrides the adapter's, which overrides the standard one. */
   constructor(
     readonly host: Host,
     private readonly parts: ShellSetupParts,

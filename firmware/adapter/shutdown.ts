@@ -23,7 +23,7 @@ export interface ShutdownParts {
   readonly ports: { stopListening(): void; disconnect(): void };
 }
 
-/** Takes the adapter down: its sessions first, and what carries them last. */
+/** Shuts the adapter down: sessions first, then connections, then Wi-Fi and the serial ports. */
 export class Shutdown {
   hasBegun = false;
 
@@ -32,7 +32,7 @@ export class Shutdown {
     private readonly consoleGetty: { stop(): void },
   ) {}
 
-  /** Every client hears of it first. The session of the `requester` ends with success. */
+  /** Notifies every client, then restarts. The session of `requester` exits with status 0. */
   async restart(requester?: Process): Promise<void> {
     const { board, settings, keys, processes, ports } = this.parts;
     await Promise.all([settings.idle(), keys.idle()]);
@@ -46,7 +46,7 @@ export class Shutdown {
     board.restarts.restart();
   }
 
-  /** At once, as when the simulator quits. */
+  /** Stops immediately, as when the simulator quits. */
   stop(): void {
     const { boot, trial, console, line, wifi, ports } = this.parts;
     this.endSessions();

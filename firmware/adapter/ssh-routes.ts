@@ -1,5 +1,5 @@
 import { encodeText } from "../base/text.js";
-import { insist, NO_MEMORY, type Budget, type Lease } from "../budget/budget.js";
+import { takeEvicting, NO_MEMORY, type Budget, type Lease } from "../budget/budget.js";
 import { bytesCost } from "../budget/costs.js";
 import { ADMIN, WATCH } from "../keys/key-ring.js";
 import type { Server } from "../server/server.js";
@@ -11,23 +11,23 @@ const MOST_ADMINS = 2;
 const LINE_WINDOW = 3072;
 const WATCH_WINDOW = 256;
 const ADMIN_WINDOW = 1024;
-/** An `admin session` allows for a command this long. */
+/** The cost of an `admin session` already covers a command this long. */
 const USUAL_COMMAND = 256;
 const NO_COPY_ID =
   "there are no files here, so in place of ssh-copy-id, type: ssh admin@HOST keys add <KEY.pub";
 
 export interface RouteParts<Host> extends AdminParts<Host> {
   readonly budget: Pick<Budget, "take" | "takeForOwner">;
-  readonly server: Pick<Server, "accept" | "makeWay"> | undefined;
+  readonly server: Pick<Server, "accept" | "evict"> | undefined;
   readonly updater: { serve(session: ServerSession): Promise<void> };
 }
 
-/** ssh-copy-id's script, or the same thing typed by hand. */
+/** Detects ssh-copy-id's remote command, or an equivalent typed by hand. */
 function isCopyId({ command = "" }: ServerSession): boolean {
   return command.includes(">>") && command.includes("authorized_keys");
 }
 
-/** Where an SSH session leads: `admin` to the shell, and every other user to the serial line. */
+/** Routes SSH sessions: `admin` to the shell, and every other user to the serial line. */
 export class SshRoutes<Host> implements Routes {
   private admins = 0;
 
@@ -38,7 +38,7 @@ export class SshRoutes<Host> implements Routes {
     if (user !== ADMIN) {
       const window = user === WATCH ? WATCH_WINDOW : LINE_WINDOW;
       const take = (): Lease | undefined => budget.take("line session", bytesCost(window));
-      const lease = insist(take, () => this.makeWayFor(user));
+      const lease = takeEvicting(take, () => this.evictFor(user));
       if (!lease) return `${NO_MEMORY} for another session`;
       return { lease, window, start: (session) => this.startLine(session, user) };
     }
@@ -55,8 +55,8 @@ export class SshRoutes<Host> implements Routes {
     return { lease: { release }, window: ADMIN_WINDOW, start };
   }
 
-  makeWayFor(user: string): boolean {
-    return user !== WATCH && (this.parts.server?.makeWay() ?? false);
+  evictFor(user: string): boolean {
+    return user !== WATCH && (this.parts.server?.evict() ?? false);
   }
 
   private startAdmin(session: ServerSession, leases: Lease[]): void {
@@ -64,7 +64,7 @@ export class SshRoutes<Host> implements Routes {
     if (isCopyId(session)) return session.turnAway(NO_COPY_ID);
     if (command.trim() === "update") return void this.parts.updater.serve(session);
     if (command.length > USUAL_COMMAND) {
-      // The shell keeps what is left of it as well.
+      // Twice the length, since the shell also keeps a copy of the unparsed remainder.
       const lease = this.parts.budget.take(bytesCost(2 * encodeText(command).length));
       if (!lease) return session.turnAway(`${NO_MEMORY} for so long a command`);
       leases.push(lease);

@@ -9,8 +9,8 @@ import type { ServerSession } from "../ssh/server-session.js";
 import { Installer } from "../update/installer.js";
 import type { Trial } from "../update/trial.js";
 
-/** A sender that has stopped must not keep the next update out. */
-const PATIENCE_MS = 30_000;
+/** Idle timeout, so that a stalled upload cannot block the next update. */
+const IDLE_TIMEOUT_MS = 30_000;
 
 export interface UpdaterParts {
   readonly board: Pick<Board, "slots" | "chip" | "clock" | "runs">;
@@ -33,8 +33,8 @@ export class Updater {
     this.isBusy = true;
     try {
       const version = await this.install(session);
-      const news = encodeText(`Version ${version} is written and checked. Restarting into it.\n`);
-      session.channel.write(news, 0, news.length);
+      const report = encodeText(`Version ${version} is written and checked. Restarting into it.\n`);
+      session.channel.write(report, 0, report.length);
       session.setStatus(0);
       session.channel.close();
     } catch (error) {
@@ -52,7 +52,7 @@ export class Updater {
     let timer: Timer | undefined;
     const watch = (before: number): void => {
       const isMoving = input.received > before;
-      if (isMoving) timer = clock.after(PATIENCE_MS, watch.bind(undefined, input.received));
+      if (isMoving) timer = clock.after(IDLE_TIMEOUT_MS, watch.bind(undefined, input.received));
       else input.lose("");
     };
     session.onBreak(undefined);

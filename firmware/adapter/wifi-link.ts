@@ -35,12 +35,12 @@ export class WifiLink implements WifiListener {
     this.use(settings.get("wifi-ssid"), settings.get("wifi-password"));
   }
 
-  /** There is nothing to wait for. The simulator has its network without joining one. */
+  /** Off counts as online, since the simulator has a network without joining one. */
   get isUpOrOff(): boolean {
     return !this.isJoining();
   }
 
-  /** Where the link that is up can be found by mDNS, or else why it cannot. */
+  /** The adapter's mDNS name while the link is up, or the reason why it could not be announced. */
   describeName(): string {
     const name = this.announcement?.hostName();
     if (name === undefined) return this.announceProblem;

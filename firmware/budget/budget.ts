@@ -1,6 +1,6 @@
-import { COSTS, UNTOUCHED_SYSTEM, type Cost, type Kind } from "./costs.js";
+import { COSTS, SYSTEM_HEADROOM, type Cost, type Kind } from "./costs.js";
 
-/** Memory that is somebody's until it is released. A second release does nothing. */
+/** A claim on memory, held until released. A second release does nothing. */
 export interface Lease {
   release(): void;
 }
@@ -29,8 +29,8 @@ class Share implements Lease {
   constructor(
     private budget: Budget | undefined,
     readonly cost: Cost,
-    /** The kind of place that is kept for the owner, if this may have one. */
-    readonly ownersKind: Kind | undefined,
+    /** Set by `takeForOwner`: this lease occupies the owner's reservation of that kind. */
+    readonly reservation: Kind | undefined,
   ) {}
 
   release(): void {
@@ -40,59 +40,59 @@ class Share implements Lease {
 }
 
 /**
- * Lets a thing in only if its cost fits beside all that is in already. Some places are kept for the
- * owner, and count as taken to everybody else.
+ * Admission control for memory: grants a lease only if its cost fits beside all current leases.
+ * Unused reservations for the owner count as taken for everyone else.
  */
 export class Budget {
   private shares: readonly Share[] = [];
-  private kept: readonly Kind[] = [];
+  private reserved: readonly Kind[] = [];
 
-  /** With no `capacity`, everything fits. `systemFree` is what is really free, where that is known. */
+  /** With no `capacity`, everything fits. `systemFree` measures the free system heap, where possible. */
   constructor(
     private readonly capacity: Cost | undefined,
     private readonly systemFree?: () => number,
   ) {}
 
-  /** What all that is in has been charged. */
+  /** The total cost of all current leases and charges. */
   taken(): Cost {
     return this.shares.reduce((sum, { cost }) => plus(sum, cost), NOTHING);
   }
 
-  /** What anybody could still have. */
+  /** The capacity that is neither taken nor reserved for the owner. */
   left(): Cost | undefined {
     const { capacity } = this;
-    return capacity && plus(capacity, sumOf(this.taken(), ...this.freePlaces()), -1);
+    return capacity && plus(capacity, sumOf(this.taken(), ...this.unusedReservations()), -1);
   }
 
-  /** For the adapter's own parts, which are there whether they fit or not. */
+  /** Charges permanently, even over capacity. For the adapter's fixed parts. */
   charge(...costs: (Cost | Kind)[]): void {
     this.add(sumOf(...costs));
   }
 
-  /** One place of each kind. */
-  keepForOwner(...kinds: Kind[]): void {
-    this.kept = kinds;
+  /** Reserves memory for one lease of each kind. */
+  reserveForOwner(...kinds: Kind[]): void {
+    this.reserved = kinds;
   }
 
-  /** All of them together, or undefined if they do not fit. */
+  /** One lease for the sum of the costs, or undefined if that does not fit. */
   take(...costs: (Cost | Kind)[]): Lease | undefined {
     const cost = costs.length === 1 ? costOf(costs[0]) : sumOf(...costs);
     return this.fits(cost) ? this.add(cost) : undefined;
   }
 
-  /** The same for the owner, or for one who may turn out to be. */
+  /** Like `take`, but may use the owner's reservation. Also for connections not yet authenticated. */
   takeForOwner(kind: Kind): Lease | undefined {
-    const hasPlace = this.freePlaces().includes(kind) || this.fits(COSTS[kind]);
-    return hasPlace ? this.add(COSTS[kind], kind) : undefined;
+    const isGranted = this.unusedReservations().includes(kind) || this.fits(COSTS[kind]);
+    return isGranted ? this.add(COSTS[kind], kind) : undefined;
   }
 
-  /** For a lease. */
+  /** Called only by `Share.release`. */
   giveBack(share: Share): void {
     this.shares = this.shares.filter((other) => other !== share);
   }
 
-  private add(cost: Cost, ownersKind?: Kind): Share {
-    const share = new Share(this, cost, ownersKind);
+  private add(cost: Cost, reservation?: Kind): Share {
+    const share = new Share(this, cost, reservation);
     this.shares = [...this.shares, share];
     return share;
   }
@@ -100,8 +100,8 @@ export class Budget {
   private fits({ slots, chunks, system }: Cost): boolean {
     const left = this.left();
     if (!left) return true;
-    // lwIP goes on holding what a closed connection has not delivered, and no lease covers that.
-    const reallyFree = (this.systemFree?.() ?? Infinity) - UNTOUCHED_SYSTEM;
+    // lwIP still holds a closed connection's undelivered data, which no lease covers.
+    const reallyFree = (this.systemFree?.() ?? Infinity) - SYSTEM_HEADROOM;
     return (
       slots <= Math.max(left.slots, 0) &&
       chunks <= Math.max(left.chunks, 0) &&
@@ -109,14 +109,16 @@ export class Budget {
     );
   }
 
-  private freePlaces(): Kind[] {
-    return this.kept.filter((kind) => !this.shares.some(({ ownersKind }) => ownersKind === kind));
+  private unusedReservations(): Kind[] {
+    return this.reserved.filter(
+      (kind) => !this.shares.some(({ reservation }) => reservation === kind),
+    );
   }
 }
 
-/** Tries again for as long as `makeWay` finds somebody to give their memory up. */
-export function insist<Result>(take: () => Result, makeWay: () => boolean): Result {
+/** Retries `take` for as long as `evict` frees some memory. */
+export function takeEvicting<Result>(take: () => Result, evict: () => boolean): Result {
   let taken = take();
-  while (!taken && makeWay()) taken = take();
+  while (!taken && evict()) taken = take();
   return taken;
 }

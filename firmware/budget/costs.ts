@@ -1,5 +1,5 @@
-// The whole memory budget: what each chip has, and the most that each thing takes.
-// test/budget holds the XS figures to the 32-bit heap, and the board suite the system's.
+// The memory budget: each chip's capacity, and the worst-case cost of each part.
+// test/budget checks the XS figures on a 32-bit heap, and the board suite checks the system figures.
 import type { ChipName } from "../../hal/board.js";
 import { deepFreeze } from "../base/frozen.js";
 
@@ -10,7 +10,7 @@ export interface Cost {
   readonly slots: number;
   /** Bytes in XS's heap of strings, arrays and buffers. */
   readonly chunks: number;
-  /** Bytes outside XS: lwIP's buffers, above all. */
+  /** Bytes in the system heap, outside XS: mainly lwIP's buffers. */
   readonly system: number;
 }
 
@@ -23,12 +23,12 @@ export function bytesCost(bytes: number): Cost {
   return cost(0, bytes);
 }
 
-/** What is always left free for ESP-IDF. */
-export const UNTOUCHED_SYSTEM = 16 * 1024;
+/** Bytes of system heap that are always left free for ESP-IDF. */
+export const SYSTEM_HEADROOM = 16 * 1024;
 
 /**
- * The heaps of manifest.json, each just under a multiple of the 4 KiB to which the allocator rounds up.
- * Then what the system's has with Wi-Fi up and no port open, beyond UNTOUCHED_SYSTEM.
+ * Slots and chunks are the XS heaps in manifest.json, each just under a multiple of 4 KiB, to which the
+ * allocator rounds up. System is the free heap with Wi-Fi up and no port open, less SYSTEM_HEADROOM.
  */
 export const CAPACITIES = deepFreeze<Record<ChipName, Cost>>({
   esp32: cost(5880, 81_880, 30_600),
@@ -36,7 +36,7 @@ export const CAPACITIES = deepFreeze<Record<ChipName, Cost>>({
   esp32c3: cost(5880, 81_880, 30_600),
 });
 
-/** A terminal needs more objects than a server, and fewer connections. So XS's heap may grow by this. */
+/** Role terminal needs more objects and fewer connections, so these slots come out of the system heap. */
 const SLOTS_FOR_TERMINAL = 512;
 
 export function capacityOf(chip: ChipName, role: "terminal" | "server"): Cost {
@@ -47,16 +47,16 @@ export function capacityOf(chip: ChipName, role: "terminal" | "server"): Cost {
 
 /** What a board's drivers and the SDK keep in XS's heap. */
 export const HAL_HEAP = deepFreeze(cost(300, 1500));
-/** For what one step of work makes and then drops, such as a list of all the keys. */
+/** Headroom for temporary allocations, such as a list of all the keys. */
 const SCRATCH = deepFreeze(cost(150, 6000));
 
-/** What lwIP holds of one connection: a full window, and 8 segments that are not acknowledged. See sdkconfig.defaults. */
+/** lwIP's memory per connection: a full receive window, and 8 unacknowledged segments (sdkconfig.defaults). */
 const TCP_INPUT = 4150;
 const TCP_OUTPUT = 7850;
-/** What it holds for one whose input is always read at once. */
+/** Replaces TCP_INPUT for a connection whose input is always read immediately. */
 const TCP_IDLE = 550;
 
-/** Each shell's cost allows for one, so that a command can always be typed. */
+/** Each shell's cost includes one job, so that a command can always be run. */
 const JOB = deepFreeze(cost(350, 3000));
 
 export const COSTS = deepFreeze({
@@ -65,7 +65,7 @@ export const COSTS = deepFreeze({
     2120 + JOB.slots + HAL_HEAP.slots + SCRATCH.slots,
     26_200 + JOB.chunks + HAL_HEAP.chunks + SCRATCH.chunks,
   ),
-  /** What each role and service adds. */
+  /** What each role and service adds to `base`. */
   terminal: cost(435 + JOB.slots, 1100 + JOB.chunks),
   server: cost(20, 2500),
   /** A listening socket, and its record in mDNS. */
@@ -73,23 +73,23 @@ export const COSTS = deepFreeze({
   "ssh server": cost(55, 200),
   "modbus gateway": cost(60, 300),
 
-  /** A client of the line, from when it comes. One on a TCP port also has one of the next two. */
+  /** A client of the line, from accept. A TCP client also pays `tcp input` or `discarded input`. */
   client: cost(75, 250),
   "tcp input": cost(0, 0, TCP_INPUT),
   "discarded input": cost(0, 0, TCP_IDLE),
-  /** What it adds once it has the line or watches. One on a TCP port also has `tcp output`. */
+  /** Added once a client has the line or watches it. A TCP client also pays `tcp output`. */
   listener: cost(200, 4100),
   "read-only listener": cost(160, 2600),
   "telnet listener": cost(460, 5900),
   "tcp output": cost(0, 0, TCP_OUTPUT),
 
-  /** From its first byte, whether or not it logs in. */
+  /** Charged from accept, before authentication. */
   "ssh connection": cost(225, 7900, TCP_IDLE + TCP_OUTPUT),
-  /** Its window comes on top. */
+  /** Excludes the channel window, which is charged on top. */
   "line session": cost(70, 300),
   "admin session": cost(1115 + JOB.slots, 12_600 + JOB.chunks),
 
-  /** lwIP holds a request and an answer. */
+  /** The system cost is for one request and one response in lwIP. */
   "modbus master": cost(140, 1200, 2000),
 
   job: JOB,

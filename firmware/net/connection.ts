@@ -32,7 +32,7 @@ export class Connection implements SocketListener {
   /** Bytes in the outbox. */
   pending = 0;
   outbox = new Uint8Array(0);
-  /** For an owner that does not wait in calls: told after each of the socket's events. */
+  /** Notified after each socket event, for an owner that is event-driven instead of blocking. */
   private observer: { onChange(): void } | undefined = undefined;
   /** Bytes that the socket has taken, and that it has given. */
   sent = 0;
@@ -68,7 +68,7 @@ export class Connection implements SocketListener {
     this.outbox = new Uint8Array(size);
   }
 
-  /** Releases it once the socket is closed. */
+  /** Releases `lease` when the socket closes. */
   hold(lease: Lease): void {
     this.leases = [...this.leases, lease];
     if (this.life === "gone") lease.release();
@@ -135,7 +135,7 @@ export class Connection implements SocketListener {
     return count;
   }
 
-  /** Adds bytes that the caller has made in the outbox itself, after those that are pending. */
+  /** Queues `count` bytes that the caller wrote directly into the outbox, after the pending ones. */
   commit(count: number): void {
     if (this.life === "open") this.pending += count;
     else this.parts.losses.abandon(count);
@@ -200,7 +200,7 @@ export class Connection implements SocketListener {
     this.enter("gone", reason);
   }
 
-  /** Tries what waits, in case the socket has news that it has not told yet. */
+  /** Retries pending output and blocked calls, in case a socket event has not been delivered yet. */
   lookAgain(): void {
     if (this.pending > 0) this.flush();
     this.waiters.wake();

@@ -7,7 +7,7 @@ export function refusalLine(reason: string): Uint8Array {
   return encodeText(`xstty: ${reason}\r\n`);
 }
 
-/** For a socket that has only just been accepted, and so has room for the line and the `rest`. */
+/** Sends the refusal line and `rest`, then closes. The socket must be new, so that one write takes all. */
 export function refuseSocket(socket: Socket, reason: string, rest: ArrayLike<number> = []): void {
   const bytes = joinBytes([refusalLine(reason), rest]);
   socket.write(bytes, 0, bytes.length);

@@ -5,20 +5,20 @@ import type { Client, Entry } from "./client.js";
 const MOST_WAITING = 8;
 const MOST_WATCHERS = 3;
 
-/** Whoever the line's bytes go to when no client has it. */
+/** Receives the line's data while no client has the line, as the Modbus gateway does. */
 export interface Bystander {
   hear(bytes: Uint8Array, count: number): void;
 }
 
-/** The server's clients, each in its place, and the memory that each place takes. */
+/** Tracks which clients have the line, wait or watch, and leases their memory. */
 export class Audience {
-  /** The one that has the line. */
+  /** The client that has the line. */
   present: Client | undefined = undefined;
-  /** These lists are replaced and never changed, so that a client may move in the middle of a loop. */
+  /** The lists are replaced, never mutated, so that a client can be moved during iteration. */
   watchers: readonly Client[] = [];
   bystander: Bystander | undefined = undefined;
   waiting: readonly Client[] = [];
-  /** One that has gone, and whose last bytes may still be on their way. */
+  /** A dismissed client whose connection may still be sending its last bytes. */
   private leaving: Client | undefined;
 
   constructor(
@@ -38,22 +38,22 @@ export class Audience {
     return `${MOST_WAITING} clients are already waiting for the line`;
   }
 
-  get hasAllWatchers(): boolean {
+  get isAtWatcherLimit(): boolean {
     return this.watchers.length >= MOST_WATCHERS;
   }
 
-  get whyNoMoreWatch(): string {
-    return this.hasAllWatchers ? `${MOST_WATCHERS} are watching` : `${NO_MEMORY} for a watcher`;
+  get whyWatcherIsRefused(): string {
+    return this.isAtWatcherLimit ? `${MOST_WATCHERS} are watching` : `${NO_MEMORY} for a watcher`;
   }
 
-  /** Memory for a client that has just come. An SSH session has paid for its socket. */
+  /** Memory for a newly accepted client. An SSH session's socket is already charged to its connection. */
   leaseToWait({ session, onlyWatches }: Entry): Lease | undefined {
     const input = onlyWatches ? "discarded input" : "tcp input";
     return this.take(session ? ["client"] : ["client", input]);
   }
 
-  /** What it needs besides, to be sent the line's bytes. */
-  leaseToHear({ session, speaksTelnet, onlyWatches }: Entry): Lease | undefined {
+  /** The extra memory that a client needs to receive the line's data. */
+  leaseToReceive({ session, speaksTelnet, onlyWatches }: Entry): Lease | undefined {
     const replay = bytesCost((speaksTelnet ? 2 : 1) * this.replayBytes);
     const kind = speaksTelnet ? "telnet listener" : onlyWatches ? "read-only listener" : "listener";
     return this.take(session ? [kind, replay] : [kind, replay, "tcp output"]);
@@ -65,15 +65,15 @@ export class Audience {
     else this[place] = [...this[place], client];
   }
 
-  /** Only the last to go is given time, since each holds a socket and an outbox. */
-  seeOff(client: Client): void {
+  /** Removes a client. Only the latest may go on draining, since each holds a socket and an outbox. */
+  retire(client: Client): void {
     this.remove(client);
     if (client.connection.life === "gone" || client === this.leaving) return;
-    this.hurryLeaver();
+    this.closeLeaving();
     this.leaving = client;
   }
 
-  hurryLeaver(): void {
+  closeLeaving(): void {
     this.leaving?.connection.close("");
     this.leaving = undefined;
   }
@@ -81,7 +81,7 @@ export class Audience {
   private take(costs: readonly (Cost | Kind)[]): Lease | undefined {
     const lease = this.budget.take(...costs);
     if (lease || !this.leaving) return lease;
-    this.hurryLeaver();
+    this.closeLeaving();
     return this.budget.take(...costs);
   }
 

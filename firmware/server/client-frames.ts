@@ -12,7 +12,7 @@ const SHORTEST_POLL_MS = 2;
 
 export interface FrameLimits {
   readonly clock: Clock;
-  /** In characters. Zero if the line has no frames. */
+  /** In character times. Zero if framing is off. */
   readonly frameGap: number;
   /** How long a frame waits for the device to pause. */
   readonly timeoutMs: number;
@@ -53,7 +53,7 @@ export class ClientFrames implements Readable {
     }
   }
 
-  /** On RS-485, sending now would be a collision. */
+  /** Waits for the end of the device's frame: on RS-485, sending during it would cause a collision. */
   private async letDeviceFinish(): Promise<void> {
     const { clock, timeoutMs } = this.limits;
     const deadline = clock.now() + timeoutMs;

@@ -10,11 +10,11 @@ import { ROOM_FOR_ANSWERS, TelnetService } from "./telnet-service.js";
 
 /** What is read from the line at a time, which holds the largest burst that a port gathers. */
 export const CHUNK = 768;
-/** What is read from a client at a time. Each read costs as much as a thousand bytes do. */
+/** Bytes read from a client at a time. The overhead of one read equals the cost of a thousand bytes. */
 const STREAM_CHUNK = 1536;
 const TELNET_CHUNK = 512;
 const WATCHER_CHUNK = 64;
-/** Data is read from the line only when the outbox has room for it. Telnet may double it, and answers too. */
+/** Outbox room needed before reading the line: a chunk doubled by Telnet escaping, plus Telnet replies. */
 const TELNET_ROOM = 2 * CHUNK + 64;
 
 /** What an SSH session has that a socket has not. */
@@ -22,18 +22,18 @@ export interface SessionHooks {
   /** With no handler, a break is refused. */
   onBreak(handler: ((ms: number) => Promise<void>) | undefined): void;
   setStatus(status: number): void;
-  /** One line on its standard error. */
+  /** Writes one line to the session's standard error. */
   tell(text: string): void;
-  /** Ends the connection that it is in, too. */
+  /** Closes the whole SSH connection, not only the session. */
   disconnect(reason: string): void;
 }
 
-/** How a client has come. */
+/** How a client connected. */
 export interface Entry {
-  /** The name that `who` shows. */
+  /** The port's name, as `who` shows it. */
   readonly port: string;
   readonly speaksTelnet?: boolean;
-  /** It has said that it only wants to watch. */
+  /** The client connected read-only: to the watch port, or as the SSH user `watch`. */
   readonly onlyWatches?: boolean;
   readonly session?: SessionHooks;
 }
@@ -50,9 +50,9 @@ export type ClientState = "waiting" | "serving" | "finishing" | "watching" | "go
 export interface ClientParts extends ConnectionParts, FrameLimits {
   readonly playsEspReset: boolean;
   readonly server: {
-    /** A client has finished sending, or has gone. */
+    /** Called when a client has finished sending, has gone, or has started waiting for the line. */
     review(): void;
-    /** A watcher has sent data. This may make it wait for the line. */
+    /** Called when a watcher sends data, which may put it in the queue for the line. */
     claim(client: Client): void;
   };
 }
@@ -63,13 +63,13 @@ export class Client {
   private telnet: TelnetService | undefined = undefined;
   state: ClientState = "waiting";
   private readonly roomForData: number;
-  /** How much it had been sent when it finished sending. */
+  /** How many bytes had been sent to the client when its input ended. */
   private sentAtEnd: number | undefined;
   readonly address: string;
   readonly connectedAt: number;
   /** Its own, since closing it is what frees a write that waits for the line. */
   private file: TtyFile | undefined;
-  /** Lets go on with the data that a watcher holds while it waits for the line. */
+  /** Resumes `onData` for a watcher that sent data and is now queued for the line. */
   private resume: (() => void) | undefined;
   hasBeenLetIn = false;
 
@@ -89,12 +89,12 @@ export class Client {
     return this.sentAtEnd !== undefined;
   }
 
-  /** TCP shows whether a peer has closed, or only half closed, when it is next sent something. */
+  /** Input has ended, with nothing sent since. Only a send can tell a TCP close from a half-close. */
   get mayHaveLeft(): boolean {
     return !this.entry.session && this.sentAtEnd === this.connection.sent;
   }
 
-  /** It came with data for the line. Telnet's own chatter would look the same, so that never counts. */
+  /** A new client has sent data for the line. Never true for Telnet, whose negotiation looks like data. */
   get hasJob(): boolean {
     return !this.hasBeenLetIn && !this.entry.speaksTelnet && this.connection.peek() === "spoken";
   }
@@ -103,7 +103,7 @@ export class Client {
     return this.state === "watching" || this.state === "waiting";
   }
 
-  /** Lets it in, and sends it the `replay` first. One that only watches needs no file. */
+  /** Starts serving the client, sending `replay` first. A watch-only client has no `file`. */
   admit(
     state: "serving" | "watching",
     file: TtyFile | undefined,
@@ -124,15 +124,15 @@ export class Client {
     void this.receive();
   }
 
-  /** For one that has been let in. */
+  /** Switches an admitted client to serving or watching. */
   enter(state: "serving" | "watching"): void {
     const { file, entry, parts } = this;
-    const isNews = !this.resume || state === "serving";
+    const shouldNotify = !this.resume || state === "serving";
     const isServed = state === "serving" && file;
     this.state = state;
     entry.session?.onBreak(isServed ? (ms) => sendBreak(file, parts.clock, ms) : undefined);
-    if (isNews && state === "watching") entry.session?.tell(this.whyItWatches());
-    else if (isNews && this.resume) entry.session?.tell("the line is now yours");
+    if (shouldNotify && state === "watching") entry.session?.tell(this.whyItWatches());
+    else if (shouldNotify && this.resume) entry.session?.tell("the line is now yours");
     this.resume?.();
     this.resume = undefined;
   }
@@ -164,7 +164,7 @@ export class Client {
     connection.flush();
   }
 
-  /** What it has been promised still goes out, unless it must go `atOnce`. With no `reason`, it was its own choice. */
+  /** Queued output is still sent, unless `atOnce`. With no `reason`, the client left of its own accord. */
   leave(reason: string | undefined, atOnce = false): void {
     const { connection } = this;
     const why = connection.reason || reason;
@@ -177,19 +177,19 @@ export class Client {
     void this.file?.close();
   }
 
-  /** What it has sent. Settles when the buffer may be used again. */
+  /** Handles data from the client. Settles when the buffer may be reused. */
   onData(buffer: Uint8Array, length: number): Promise<unknown> | undefined {
     if (this.state === "serving") return this.file?.write(buffer.subarray(0, length));
     if (this.state === "watching" && this.file) this.parts.server.claim(this);
-    if (this.state !== "waiting") return this.useOrCount(buffer, length);
+    if (this.state !== "waiting") return this.writeOrDiscard(buffer, length);
     const moved = new Promise<void>((resolve) => {
       this.resume = resolve;
     });
     this.parts.server.review();
-    return moved.then(() => this.useOrCount(buffer, length));
+    return moved.then(() => this.writeOrDiscard(buffer, length));
   }
 
-  private useOrCount(buffer: Uint8Array, length: number): Promise<unknown> | undefined {
+  private writeOrDiscard(buffer: Uint8Array, length: number): Promise<unknown> | undefined {
     if (this.state === "serving") return this.onData(buffer, length);
     this.parts.losses.leaveUnread(length);
     return undefined;
@@ -218,7 +218,7 @@ export class Client {
     }
     this.sentAtEnd = connection.sent;
     if (this.state === "serving") this.state = "finishing";
-    // A session has a status, so it can be told that its job went nowhere.
+    // An SSH session has an exit status, so make it fail if its data was discarded.
     if (this.state === "watching" && file && this.entry.session && connection.received > 0)
       this.cutOff("the line is in use, so what you sent was thrown away");
     parts.server.review();

@@ -91,7 +91,7 @@ const FAULTS: readonly Fault[] = Object.freeze(["overrun", "parity", "framing", 
 export interface ComPortSetup {
   readonly clock: Clock;
   readonly playsEspReset: boolean;
-  /** While it is read-only, commands are answered with what holds, and change nothing. */
+  /** While the client is read-only, commands change nothing and are answered with the current values. */
   readonly client: { readonly isReadOnly: boolean };
   /** A notice waits for this much room in the outbox. */
   readonly roomForNotices: number;

@@ -1,6 +1,6 @@
 import type { Timer } from "../../hal/clock.js";
 import type { Socket } from "../../hal/network.js";
-import { insist, NO_MEMORY, type Budget, type Lease } from "../budget/budget.js";
+import { takeEvicting, NO_MEMORY, type Budget, type Lease } from "../budget/budget.js";
 import { isAllowed, type AllowList } from "../net/allow-list.js";
 import { Losses } from "../net/losses.js";
 import type { Termios } from "../termios/termios.js";
@@ -15,10 +15,10 @@ const BRISK_MS = 50;
 const LEISURELY_MS = 1000;
 /** The console, and a takeover, wait no longer than this for a departed client's output to move. */
 export const SHORT_PATIENCE_MS = 1000;
-/** A Telnet program that opens with its settings would rather have the line, but gives up after 3 s. */
-const TELNET_PATIENCE_MS = 2000;
+/** How long a negotiating Telnet client waits for the line before it watches. Some time out at 3 s. */
+const TELNET_WAIT_MS = 2000;
 
-const GAVE_WAY = `another client needed the line, and ${NO_MEMORY} for both`;
+const EVICTED = `another client needed the line, and ${NO_MEMORY} for both`;
 
 export type SecondClient = "refuse" | "takeover" | "watch";
 
@@ -33,8 +33,8 @@ export interface ServerSetup extends LineSetup, TurnLimits {
 export class Server {
   lastEnding = "";
   private turn: Turn | undefined;
-  /** The line is being opened, is between two clients, or is borrowed. */
-  private busyness = 0;
+  /** Operations in progress on the line: opening it, resetting it between clients, or a `borrow`. */
+  private pendingOperations = 0;
   private isLent = false;
   private nextReview: Timer | undefined;
   private lastId = 0;
@@ -82,7 +82,7 @@ export class Server {
   availability(): "free" | "soon" | "in use" {
     this.review();
     const { turn } = this;
-    if (!turn) return this.busyness > 0 ? "soon" : "free";
+    if (!turn) return this.pendingOperations > 0 ? "soon" : "free";
     if (turn.heldMs >= this.setup.timeoutMs) return "free";
     if (turn.isAttended) return "in use";
     return turn.isDrained || turn.heldMs >= SHORT_PATIENCE_MS ? "free" : "soon";
@@ -98,11 +98,11 @@ export class Server {
     this.audience.bystander = bystander;
   }
 
-  /** Gives the bystander the line for one exchange, during which clients wait. Otherwise says when it could have it. */
+  /** Runs one exchange for the bystander, while clients wait. If the line is busy, says when to retry. */
   borrow(exchange: (file: TtyFile) => Promise<void>): "now" | "soon" | "not now" {
     const { file } = this.line;
     if (this.isLent || this.turn?.isAttended) return "not now";
-    if (this.turn || this.busyness > 0 || !file?.isConnected) return "soon";
+    if (this.turn || this.pendingOperations > 0 || !file?.isConnected) return "soon";
     this.change(() => exchange(file));
     return "now";
   }
@@ -111,7 +111,7 @@ export class Server {
     this.isLent = true;
     this.dropLine("the adapter is restarting", true);
     for (const client of this.audience.all) this.dismiss(client, "the adapter is restarting", true);
-    this.audience.hurryLeaver();
+    this.audience.closeLeaving();
     this.nextReview?.cancel();
   }
 
@@ -123,12 +123,12 @@ export class Server {
       return this.refuse(client, "your address is not allowed");
     if (this.isLent && !entry.onlyWatches)
       return this.refuse(client, "the line is in use at the console");
-    const lease = entry.onlyWatches ? this.leaseForWatcher(client) : this.leaseForNewcomer(client);
+    const lease = entry.onlyWatches ? this.leaseForWatcher(client) : this.leaseForNewClient(client);
     if (!lease) return;
     client.connection.hold(lease);
-    if (entry.onlyWatches) this.letWatch(client);
+    if (entry.onlyWatches) this.startWatching(client);
     else audience.place(client, "waiting");
-    // It may be the same client again, whose close has arrived and has not been seen yet.
+    // This may be the present client reconnecting, with its old connection's close not yet noticed.
     audience.present?.connection.lookAgain();
     this.review();
   }
@@ -144,19 +144,19 @@ export class Server {
     else this.dismiss(client, reason, true);
   }
 
-  /** Frees memory for a newcomer that would then have the line. Returns whether anybody gave way. */
-  makeWay(): boolean {
+  /** Evicts a watcher or, under takeover, the present client, to free memory. Returns whether it did. */
+  evict(): boolean {
     const { present, watchers } = this.audience;
     const takesOver = this.setup.secondClient === "takeover";
     const loser = watchers.at(-1) ?? (takesOver ? present : undefined);
     if (!loser || this.isLent || (this.turn?.isAttended && !takesOver)) return false;
-    if (loser === present) this.endTurn(GAVE_WAY, true);
-    else this.dismiss(loser, GAVE_WAY, true);
-    loser.entry.session?.disconnect(GAVE_WAY);
+    if (loser === present) this.endTurn(EVICTED, true);
+    else this.dismiss(loser, EVICTED, true);
+    loser.entry.session?.disconnect(EVICTED);
     return true;
   }
 
-  // For its clients and its line.
+  // Callbacks from Client and ServedLine.
 
   claim(client: Client): void {
     this.review();
@@ -165,7 +165,7 @@ export class Server {
     this.audience.place(client, "waiting");
   }
 
-  /** Under -clocal the carrier has dropped, which ends the turn as it would a call. */
+  /** Carrier has dropped under -clocal. That ends the turn, as it would end a call. */
   onHangup(): void {
     this.change(async () => {
       this.dropLine("the line hung up");
@@ -211,23 +211,24 @@ export class Server {
     }
     if (turn.isIdle) return this.endTurn("the client was idle");
     for (const other of this.audience.waiting) {
-      if (secondClient === "watch" && this.isOnlooker(other, turn)) this.letWatch(other, client);
+      if (secondClient === "watch" && this.shouldWatch(other, turn))
+        this.startWatching(other, client);
       else if (turn.isStaying || this.hasWaitedInVain(other))
         this.refuse(other, `the line is in use by ${client.address}`);
     }
   }
 
-  /** Whether a waiting client can cut the present one's turn short. Where clients may watch, only data shows that. */
+  /** Whether a waiting client competes for the line. Under `second-client watch`, it must have sent data. */
   private isRival(client: Client): boolean {
     if (this.setup.secondClient === "watch") return client.hasJob || client.hasBeenLetIn;
     return client.connection.peek() !== "ended";
   }
 
-  private isOnlooker(client: Client, turn: Turn): boolean {
+  private shouldWatch(client: Client, turn: Turn): boolean {
     if (turn.isStaying) return true;
     if (this.isRival(client)) return false;
     if (turn.isCaughtUp) return true;
-    const patienceMs = client.connection.peek() === "spoken" ? TELNET_PATIENCE_MS : SETTLE_MS;
+    const patienceMs = client.connection.peek() === "spoken" ? TELNET_WAIT_MS : SETTLE_MS;
     return !turn.isEnding && this.hasWaited(client, patienceMs);
   }
 
@@ -240,12 +241,12 @@ export class Server {
     return this.setup.clock.now() - connectedAt >= ms;
   }
 
-  /** These two refuse the client if there is no room. One that has closed without a word gives way first. */
-  private leaseForNewcomer(client: Client): Lease | undefined {
+  /** Refuses the client if there is no room, after evicting a waiting client that closed without sending. */
+  private leaseForNewClient(client: Client): Lease | undefined {
     const { audience } = this;
     const take = (): Lease | undefined =>
       audience.isQueueFull ? undefined : audience.leaseToWait(client.entry);
-    const lease = insist(take, () => audience.waiting.length === 0 && this.makeWay());
+    const lease = takeEvicting(take, () => audience.waiting.length === 0 && this.evict());
     if (lease) return lease;
     const reason = audience.isQueueFull
       ? audience.whyQueueIsFull
@@ -257,13 +258,13 @@ export class Server {
 
   private leaseForWatcher(client: Client): Lease | undefined {
     const take = (): Lease | undefined => this.audience.leaseToWait(client.entry);
-    return this.makeWayForWatcher(take) ?? void this.refuse(client, this.audience.whyNoMoreWatch);
+    return this.takeForWatcher(take) ?? void this.refuse(client, this.audience.whyWatcherIsRefused);
   }
 
-  private makeWayForWatcher(take: () => Lease | undefined): Lease | undefined {
+  private takeForWatcher(take: () => Lease | undefined): Lease | undefined {
     const { audience } = this;
-    const lease = audience.hasAllWatchers ? undefined : take();
-    // The newest, since the oldest is the likeliest to be a logger.
+    const lease = audience.isAtWatcherLimit ? undefined : take();
+    // Evict the newest half-closed watcher, since the oldest is the likeliest to be a logger.
     const absent = audience.watchers.filter(({ mayHaveLeft }) => mayHaveLeft).at(-1);
     if (lease || !absent) return lease;
     this.dismiss(absent, "another watcher came", true);
@@ -273,7 +274,7 @@ export class Server {
   /** Returns whether the client has stopped waiting. */
   private beginTurn(client: Client): boolean {
     const { line, setup, audience } = this;
-    if (this.busyness > 0 || !line.file?.isConnected) return false;
+    if (this.pendingOperations > 0 || !line.file?.isConnected) return false;
     const lease = client.hasBeenLetIn ? undefined : this.leaseForTurn(client);
     if (!lease && !client.hasBeenLetIn) {
       this.refuse(client, `${NO_MEMORY} for another client`);
@@ -287,30 +288,30 @@ export class Server {
     return true;
   }
 
-  /** Nobody who came later, and nobody who only looks, keeps the first in the queue from the line. */
+  /** Evicts later clients in the queue, and then watchers, until the first in the queue has its memory. */
   private leaseForTurn(client: Client): Lease | undefined {
     const { audience } = this;
     const refuseLast = (): boolean => {
       const last = audience.waiting.slice(1).at(-1);
       if (last) this.refuse(last, `${NO_MEMORY} for another client`, true);
-      last?.entry.session?.disconnect(GAVE_WAY);
+      last?.entry.session?.disconnect(EVICTED);
       return last !== undefined;
     };
-    return insist(
-      () => audience.leaseToHear(client.entry),
-      () => refuseLast() || this.makeWay(),
+    return takeEvicting(
+      () => audience.leaseToReceive(client.entry),
+      () => refuseLast() || this.evict(),
     );
   }
 
-  private letWatch(client: Client, present?: Client): void {
+  private startWatching(client: Client, present?: Client): void {
     const { audience } = this;
     if (client.hasBeenLetIn) {
       audience.place(client, "watchers");
       return client.enter("watching");
     }
-    const lease = this.makeWayForWatcher(() => audience.leaseToHear(client.entry));
+    const lease = this.takeForWatcher(() => audience.leaseToReceive(client.entry));
     const inUse = present ? `the line is in use by ${present.address}, and ` : "";
-    if (!lease) return this.refuse(client, inUse + audience.whyNoMoreWatch);
+    if (!lease) return this.refuse(client, inUse + audience.whyWatcherIsRefused);
     audience.place(client, "watchers");
     this.admit(client, "watching", lease);
   }
@@ -326,7 +327,7 @@ export class Server {
     );
   }
 
-  /** With no `reason`, the client has finished. */
+  /** With no `reason`, the client finished normally. */
   private endTurn(reason: string | undefined, atOnce = false): void {
     const hasSpoken = this.turn?.hasSpoken;
     this.line.forward();
@@ -348,7 +349,7 @@ export class Server {
 
   private dismiss(client: Client, reason: string | undefined, atOnce = false): void {
     client.leave(reason, atOnce);
-    this.audience.seeOff(client);
+    this.audience.retire(client);
   }
 
   private refuse(client: Client, reason: string, atOnce = false): void {
@@ -357,7 +358,7 @@ export class Server {
     this.dismiss(client, reason, atOnce);
   }
 
-  /** Those who have a file on it must go. */
+  /** Closes the line, first dismissing every client that has it open. */
   private dropLine(reason: string, atOnce = false): void {
     this.dismissPresent(reason, atOnce);
     for (const client of this.audience.all)
@@ -366,9 +367,9 @@ export class Server {
   }
 
   private change(work: () => Promise<void>): void {
-    this.busyness++;
+    this.pendingOperations++;
     void work().then(() => {
-      this.busyness--;
+      this.pendingOperations--;
       this.review();
     });
   }

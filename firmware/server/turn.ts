@@ -20,7 +20,7 @@ export interface LineProgress {
   readonly written: number;
   readonly unsent: number;
   readonly flushed: number;
-  /** On a line with frames, what `written` was when the device's last frame ended. */
+  /** With framing on, the value of `written` when the device's last frame ended. */
   readonly answered: number;
 }
 
@@ -46,7 +46,7 @@ export class Turn {
   private unsent = 0;
   private flushed = 0;
   private endedAt: number | undefined;
-  /** The client had a whole frame in answer to all that it sent, before it finished. */
+  /** When the client finished sending, a complete frame had already answered all of its data. */
   private wasAnswered = false;
   private readonly startedAt: number;
   private readonly writtenBefore: number;
@@ -95,17 +95,17 @@ export class Turn {
     this.wasAnswered = this.hasSpoken && answered === written;
   }
 
-  /** As far as can be seen, the client is there and may send more. */
+  /** The client is still connected and has not half-closed, so it may send more. */
   get isAttended(): boolean {
     return this.client.state === "serving" && this.client.connection.life === "open";
   }
 
-  /** All that it has sent has been read, and there was no close behind that. */
+  /** All of the client's data has been read, and no close followed it. */
   get isCaughtUp(): boolean {
     return this.isAttended && this.client.connection.isStarved;
   }
 
-  /** It will soon be over, and there is nothing to watch meanwhile. */
+  /** The turn is about to end, and has no more traffic for a watcher to see. */
   get isEnding(): boolean {
     const isQuiet = this.now - this.answering.changedAt >= SETTLE_MS;
     return (

@@ -1,4 +1,4 @@
-// The offers of algorithms, and the choice between them: RFC 4253, section 7.1.
+// Algorithm negotiation (KEXINIT): RFC 4253, section 7.1.
 import type { Sodium } from "../../hal/sodium.js";
 import { KEXINIT, KEY_EXCHANGE_FAILED } from "./codes.js";
 import { message, SshError, type Message } from "./message.js";
@@ -15,16 +15,16 @@ export const COOKIE_BYTES = 16;
 
 export type Side = "server" | "client";
 
-/** What the peer offers, of the things that we know. Each pair is towards the server, and from it. */
+/** The algorithms that the peer offers and we support. Pairs are [client to server, server to client]. */
 export interface PeerOffer {
-  /** OpenSSH's strict key exchange, which only a first offer can ask for. */
+  /** OpenSSH's strict key exchange, which only the first KEXINIT can request. */
   readonly isStrict: boolean;
   readonly hasMethod: boolean;
   readonly hasKeyType: boolean;
   readonly ciphers: readonly (readonly string[])[];
   readonly hasMacs: readonly boolean[];
   readonly hasNoCompression: boolean;
-  /** A packet follows that is for some other method, and must be passed over. */
+  /** The peer guessed the algorithms wrongly, so its next key exchange packet must be ignored. */
   readonly hasGuessedWrong: boolean;
 }
 
@@ -36,7 +36,7 @@ export function exchangeFailure(reason: string): SshError {
   return new SshError(reason, KEY_EXCHANGE_FAILED);
 }
 
-/** The best first. Without strict key exchange, packets could be cut from the start of a ChaCha20 session (Terrapin). */
+/** In order of preference. ChaCha20 needs strict key exchange, against prefix truncation (Terrapin). */
 export function ciphersFor(sodium: Sodium, isStrict: boolean): string[] {
   return [...(isStrict ? [CHACHA] : []), ...(sodium.aesCtr ? [AES] : [])];
 }
@@ -74,7 +74,7 @@ export function readOffer(offer: Message, peer: Side): PeerOffer {
   const ciphers = bothWays(CHACHA, AES);
   const macs = bothWays(MAC);
   const compressions = bothWays("none");
-  // Languages.
+  // Skip the language lists.
   bothWays();
   return {
     isStrict: methods.names.includes(strictName(peer)),
@@ -87,7 +87,7 @@ export function readOffer(offer: Message, peer: Side): PeerOffer {
   };
 }
 
-/** The cipher for each direction: the client's first that the server has. Throws, naming all that the peer lacks. */
+/** For each direction, the client's first cipher that the server has. Throws, listing what the peer lacks. */
 export function chooseCiphers(
   own: readonly string[],
   offer: PeerOffer,

@@ -23,7 +23,7 @@ import {
 import { message, SshError, type Field, type Message } from "./message.js";
 import type { Transport } from "./transport.js";
 
-/** The most data in one packet of ours, and of the peer's. */
+/** The most data bytes in a packet that we send (OWN_PIECE), and in one that the peer may (PEER_PIECE). */
 const OWN_PIECE = 1024;
 export const PEER_PIECE = 2048;
 const MOST_BREAKS = 4;
@@ -32,7 +32,7 @@ const STANDARD_ERROR = 1;
 export interface ChannelEvents {
   /** Returns whether the request is granted. */
   onRequest(name: string, rest: Message): boolean;
-  /** That answer has gone out. */
+  /** Called after `onRequest`, once any reply has been sent. */
   afterRequest?(): void;
   /** The answer to one of our own requests. */
   onReply?(granted: boolean): void;
@@ -41,7 +41,7 @@ export interface ChannelEvents {
 }
 
 export interface ChannelTerms {
-  /** How much the peer may send ahead. */
+  /** Our receive window, in bytes. */
   readonly window: number;
   readonly remoteAddress: string;
   readonly runs: ByteRuns;
@@ -51,7 +51,7 @@ export function isForChannel({ type }: Message): boolean {
   return type >= CHANNEL_WINDOW_ADJUST && type <= CHANNEL_FAILURE;
 }
 
-/** `opening` is where the peer's number for the channel is next to be read. */
+/** The next field of `opening` must be the peer's channel number. */
 export function refuseChannel(
   transport: Transport,
   opening: Message,
@@ -82,8 +82,8 @@ export function decline(transport: Transport, next: Message): void {
 /** It is a Socket, whose window is its back-pressure. So whatever can use a TCP connection can use this. */
 export class Channel implements Socket {
   /**
-   * - lost: the peer has closed it, or the connection has ended. What has arrived can still be read.
-   * - closed: this end has closed it, and ignores whatever still comes.
+   * - lost: the peer closed the channel, or the connection ended. Received data can still be read.
+   * - closed: this end closed the channel, and ignores any further messages.
    */
   state: "open" | "lost" | "closed" = "open";
   private listener: SocketListener | undefined;
@@ -101,7 +101,7 @@ export class Channel implements Socket {
   private isBreaking = false;
   readonly remoteAddress: string;
 
-  /** `opening` is where the peer's number, window and largest packet are next to be read. */
+  /** The next fields of `opening` must be the peer's channel number, window and maximum packet size. */
   constructor(
     private readonly transport: Transport,
     opening: Message,
@@ -116,9 +116,9 @@ export class Channel implements Socket {
     this.remoteAddress = remoteAddress;
   }
 
-  // For its connection.
+  // Called by the connection.
 
-  /** A message for this channel, whose number has been read. */
+  /** Handles a message for this channel. The caller has already read the channel number. */
   receive(next: Message): void {
     if (this.state !== "open") return;
     if (next.type === CHANNEL_REQUEST) return this.answer(next);
@@ -140,7 +140,7 @@ export class Channel implements Socket {
 
   lose(reason: string): void {
     if (this.state !== "open") return;
-    // Nobody would ever take these, and they would hide the end of the stream.
+    // With no handler, queued breaks would block `read` from ever reaching the end of the stream.
     if (!this.breakHandler) this.breaks.length = 0;
     this.state = "lost";
     this.inputHasEnded = true;
@@ -148,7 +148,7 @@ export class Channel implements Socket {
     this.tellReady();
   }
 
-  // For its session.
+  // Called by the session.
 
   send(type: number, ...fields: Field[]): void {
     if (this.state === "open") this.transport.send(message(type, this.peerId, ...fields));
@@ -158,7 +158,7 @@ export class Channel implements Socket {
     this.send(CHANNEL_REQUEST, name, wantsReply, ...fields);
   }
 
-  /** Puts a break in its place among the bytes. Returns whether it is sure to be sent. */
+  /** Queues a break after the bytes received so far. Returns false if the queue is full or has no handler. */
   queueBreak(ms: number): boolean {
     if (this.breaks.length === MOST_BREAKS) return false;
     this.breaks.push({ after: this.inbox.size, ms });
@@ -177,14 +177,14 @@ export class Channel implements Socket {
     return this.writeAfter(head, source, start, end);
   }
 
-  /** A short last word for standard error. It needs no room but the peer's window, and is cut to that. */
-  sayLast(text: Uint8Array): void {
+  /** Sends a short message to standard error, cut to the peer's window, without waiting for outbox room. */
+  writeErrorNow(text: Uint8Array): void {
     const piece = text.subarray(0, Math.min(this.peerWindow, this.peerPiece));
     this.peerWindow -= piece.length;
     if (piece.length > 0) this.send(CHANNEL_EXTENDED_DATA, STANDARD_ERROR, piece);
   }
 
-  // As a socket.
+  // The Socket interface.
 
   listen(listener: SocketListener): void {
     this.listener = listener;
@@ -222,7 +222,7 @@ export class Channel implements Socket {
     this.state = "closed";
   }
 
-  /** `head` ends with the place for the length. */
+  /** Sends the range in packets that start with `head`, whose last four bytes are set to the data length. */
   private writeAfter(head: Uint8Array, source: Uint8Array, start: number, end: number): number {
     let at = start;
     while (at < end && this.state === "open") {

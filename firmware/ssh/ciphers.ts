@@ -1,4 +1,4 @@
-// What protects the packets of one direction. A packet is its length, its body and its tag.
+// Packet encryption and authentication, for one direction. A packet is a length, a body and a tag.
 import { AES_BLOCK, DIGEST_BYTES, KEY_BYTES } from "../../hal/sodium.js";
 import type { AesCtr, Digest, Sodium } from "../../hal/sodium.js";
 
@@ -7,21 +7,21 @@ export const LENGTH_BYTES = 4;
 export interface Cipher {
   readonly blockBytes: number;
   readonly tagBytes: number;
-  /** How much of a packet gives its length. */
+  /** How many bytes must be decrypted to get the packet length. */
   readonly headBytes: number;
-  /** The length counts towards the whole blocks that a packet must be. */
+  /** Whether the length field counts when a packet is padded to whole blocks. */
   readonly alignsLength: boolean;
-  /** Encrypts the packet in that range, and puts its tag after it. */
+  /** Encrypts the packet in place, and appends its tag at `end`. */
   seal(bytes: Uint8Array, start: number, end: number, sequence: number): void;
-  /** A packet is opened in place: its head, at index zero, and then the rest in pieces of whole blocks. */
+  /** Decryption is in place: first the head, at index zero, then the rest by `takePiece`, in whole blocks. */
   openHead(bytes: Uint8Array, sequence: number): void;
   takePiece(bytes: Uint8Array, start: number, end: number): void;
-  /** Returns whether its tag is right. If so, the packet is plain up to `keptEnd`. */
+  /** Returns whether the tag is valid. If so, the packet is plaintext up to `keptEnd`. */
   finishOpening(bytes: Uint8Array, tagAt: number, keptEnd: number): boolean;
   wipe(): void;
 }
 
-/** Fills `target` with the key that has this purpose. */
+/** Derives the key for `purpose` into `target`. */
 export type KeySource = (purpose: "iv" | "cipher" | "mac", target: Uint8Array) => Uint8Array;
 
 export function putUint32(bytes: Uint8Array, at: number, value: number): void {
@@ -31,7 +31,7 @@ export function putUint32(bytes: Uint8Array, at: number, value: number): void {
   bytes[at + 3] = value;
 }
 
-/** Until the first keys. */
+/** Used until the first key exchange completes. */
 export const NO_CIPHER = Object.freeze<Cipher>({
   blockBytes: 8,
   tagBytes: 0,
@@ -44,13 +44,13 @@ export const NO_CIPHER = Object.freeze<Cipher>({
   wipe() {},
 });
 
-/** chacha20-poly1305@openssh.com. The tag is of the encrypted packet, and is checked before the body is decrypted. */
+/** chacha20-poly1305@openssh.com. The tag covers the ciphertext, so the body is decrypted only if valid. */
 export class ChaChaPoly implements Cipher {
   readonly blockBytes = 8;
   readonly tagBytes = DIGEST_BYTES.poly1305;
   readonly headBytes = LENGTH_BYTES;
   readonly alignsLength = false;
-  /** The body's key, and then the length's. */
+  /** `keys` encrypts the body, and `lengthKey` the length field. */
   private readonly keys: Uint8Array;
   private readonly lengthKey: Uint8Array;
   private readonly nonce = new Uint8Array(8);
@@ -97,7 +97,7 @@ export class ChaChaPoly implements Cipher {
     this.tag.start(this.tagKey);
   }
 
-  /** Each packet's tag has a key of its own: the first block of its stream. */
+  /** Each packet has its own Poly1305 key, from the first block of its keystream. */
   private begin(sequence: number): void {
     const { nonce, tagKey } = this;
     putUint32(nonce, 4, sequence);
@@ -106,7 +106,7 @@ export class ChaChaPoly implements Cipher {
   }
 }
 
-/** aes128-ctr (RFC 4344) with hmac-sha2-256 (RFC 6668). The tag is of the sequence number and the plain packet. */
+/** aes128-ctr (RFC 4344) with hmac-sha2-256 (RFC 6668). The MAC covers the sequence number and plaintext. */
 export class AesHmac implements Cipher {
   readonly blockBytes = AES_BLOCK;
   readonly tagBytes = DIGEST_BYTES["hmac-sha256"];

@@ -26,14 +26,14 @@ export class ClientSession implements ChannelEvents {
     this.channel = new Channel(transport, opening, terms, this);
   }
 
-  /** The server's answer to one of the next two, once it has come. */
+  /** The server's reply to `start` or `askForTerminal`, or undefined if it has not come yet. */
   takeAnswer(): boolean | undefined {
     const { answer } = this;
     this.answer = undefined;
     return answer;
   }
 
-  /** With no command, a shell. */
+  /** Requests `command`, or a shell if there is none. */
   start(command?: string): void {
     if (command === undefined) this.channel.request("shell", true);
     else this.channel.request("exec", true, command);

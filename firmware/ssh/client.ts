@@ -9,7 +9,7 @@ import { CHANNEL_OPEN, CHANNEL_OPEN_CONFIRMATION, CHANNEL_OPEN_FAILURE } from ".
 import { message, SshError, type Message } from "./message.js";
 import { Transport, type TransportUser } from "./transport.js";
 
-/** The client's end of a connection. Until it has a session, it gives one message to each `receive`. */
+/** The client end of an SSH connection. Until a session is open, each `receive` returns one message. */
 export class SshClient implements TransportUser {
   readonly transport: Transport;
   private session: ClientSession | undefined;
@@ -18,7 +18,7 @@ export class SshClient implements TransportUser {
   private ending: { readonly cause: unknown } | undefined;
   private readonly waiters = new WaitQueue("net");
 
-  /** The connection has an outbox of OUTBOX. */
+  /** `connection` must have an outbox of OUTBOX bytes. */
   constructor(
     private readonly connection: Connection,
     sodium: Sodium,
@@ -28,12 +28,12 @@ export class SshClient implements TransportUser {
     this.transport = new Transport(connection, sodium, { side: "client", checkHostKey }, this);
   }
 
-  /** Only while somebody waits, so that what follows an answer is not read before that has been acted on. */
+  /** Outside a session, reads only while a caller waits, so each reply is handled before the next is read. */
   get isListening(): boolean {
     return this.session !== undefined || this.waiters.waiting.length > 0;
   }
 
-  /** Resolves once the first keys are in use. This and the other waits reject if the connection ends first. */
+  /** Resolves after the first key exchange. Like every wait here, it rejects if the connection ends first. */
   async whenOpen(): Promise<void> {
     await this.until(() => this.transport.sessionId);
   }
@@ -46,7 +46,7 @@ export class SshClient implements TransportUser {
     });
   }
 
-  /** `window` is how much the server may send ahead. */
+  /** `window` is our receive window, in bytes. */
   async openSession(window: number): Promise<ClientSession> {
     const { transport, sessionCount: id } = this;
     this.sessionCount++;

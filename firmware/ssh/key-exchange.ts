@@ -1,4 +1,4 @@
-// One exchange of keys by curve25519-sha256 (RFC 8731), from the offers to the ciphers.
+// One curve25519-sha256 key exchange (RFC 8731), from KEXINIT to the derived ciphers.
 import { KEY_BYTES, type Digest, type Sodium } from "../../hal/sodium.js";
 import { encodeText } from "../base/text.js";
 import {
@@ -18,7 +18,7 @@ import { KEY_TYPE, typeOfKey, verifies, type Identity } from "./public-key.js";
 
 export const VERSION = "SSH-2.0-xstty";
 
-/** RFC 4253, section 7.2. Each pair is towards the server, and from it. */
+/** Key derivation letters (RFC 4253, section 7.2): client to server, then server to client. */
 const LETTERS = Object.freeze({ iv: "AB", cipher: "CD", mac: "EF" });
 
 export class KeyExchange {
@@ -28,9 +28,9 @@ export class KeyExchange {
   private readonly secret = new Uint8Array(KEY_BYTES);
   /** The shared secret, as an mpint. */
   private shared: Uint8Array = new Uint8Array(0);
-  /** It is fed as the messages pass, so that none has to be kept. */
+  /** Updated as each message is handled, so that no message has to be kept. */
   private readonly digest: Digest;
-  /** The exchange hash, once both shares are known. */
+  /** The exchange hash, valid once both ephemeral public keys are known. */
   readonly hash = new Uint8Array(KEY_BYTES);
 
   constructor(
@@ -50,7 +50,7 @@ export class KeyExchange {
     return makeOffer(this.cookie, this.offered, this.side, this.isFirst);
   }
 
-  /** Takes the peer's KEXINIT, and what was read from it. Throws if there is no safe choice. */
+  /** Negotiates from the peer's KEXINIT, raw and parsed. Throws if there is no safe choice of algorithms. */
   choose(kexinit: Message, offer: PeerOffer, peerVersion: Uint8Array, isStrict: boolean): void {
     this.chosen = chooseCiphers(this.offered, offer, this.side, isStrict);
     this.digest.start();
@@ -58,18 +58,18 @@ export class KeyExchange {
     kexinit.lend((peerOffer) => this.hashPair(this.ownOffer(), peerOffer));
   }
 
-  /** The client's first message. */
+  /** The client's KEX_ECDH_INIT. */
   ask(): Uint8Array {
     return message(KEX_ECDH_INIT, this.multiply());
   }
 
-  /** The server's answer to it. */
+  /** The server's KEX_ECDH_REPLY. */
   answer(question: Message, hostKey: Identity): Uint8Array {
     const ownShare = this.agree(hostKey.blob, question.expect(KEX_ECDH_INIT).string());
     return message(KEX_ECDH_REPLY, hostKey.blob, ownShare, hostKey.sign(this.hash));
   }
 
-  /** Returns the host's key, which has signed this exchange. Whether to trust it is still to be decided. */
+  /** Verifies the server's signature and returns its host key. The caller decides whether to trust the key. */
   readAnswer(answer: Message): Uint8Array {
     const hostKey = answer.expect(KEX_ECDH_REPLY).string();
     this.agree(hostKey, answer.string());
@@ -94,7 +94,7 @@ export class KeyExchange {
     this.shared.fill(0);
   }
 
-  /** Works out the shared secret and the hash. Returns our own share. */
+  /** Computes the shared secret and the exchange hash. Returns our ephemeral public key. */
   private agree(hostKey: Uint8Array, peerShare: Uint8Array): Uint8Array {
     const ownShare = this.multiply();
     const product = this.multiply(peerShare);
@@ -130,7 +130,7 @@ export class KeyExchange {
     return target;
   }
 
-  /** The client's comes first. */
+  /** Hashes the client's value, then the server's. */
   private hashPair(own: Uint8Array, peers: Uint8Array): void {
     for (const one of this.side === "client" ? [own, peers] : [peers, own]) this.hashString(one);
   }

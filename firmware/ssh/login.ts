@@ -16,7 +16,7 @@ import type { Transport } from "./transport.js";
 
 export const AUTH_SERVICE = "ssh-userauth";
 export const SESSION_SERVICE = "ssh-connection";
-/** Each key that an agent offers is one, unless its type rules it out. */
+/** Each refused key counts as an attempt, unless its type is unsupported. */
 const MOST_ATTEMPTS = 10;
 const NO_KEYS = "xstty: no key may log in yet. At the adapter's console, type: keys add\r\n";
 
@@ -41,7 +41,7 @@ export function signedData({ sessionId }: Transport, login: Login): Uint8Array {
   return encode(sessionId, { raw: keyRequest(login) });
 }
 
-/** Answers a peer until it has proved that it has a key that is allowed. Any message but a login's ends the connection. */
+/** Authenticates a peer by public key. Any message that is not part of a login ends the connection. */
 export class LoginCheck {
   /** Why the last attempt failed. */
   lastFailure: string | undefined;
@@ -53,7 +53,7 @@ export class LoginCheck {
     private readonly authority: Authority,
   ) {}
 
-  /** Returns who has logged in, once somebody has. The caller then tells the peer. */
+  /** Returns the login once authentication succeeds. The caller then sends USERAUTH_SUCCESS. */
   take(request: Message): Login | undefined {
     // Some clients ask for the service again before each attempt.
     if (request.type === SERVICE_REQUEST || !this.hasAskedForService)

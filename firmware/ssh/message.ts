@@ -39,7 +39,7 @@ export function message(type: number, ...fields: Field[]): Uint8Array {
   return encode({ raw: Uint8Array.of(type) }, ...fields);
 }
 
-/** Every method throws an SshError rather than read past the end. What it returns is a copy. */
+/** Every method throws an SshError rather than read past the end. Returned bytes are copies. */
 export class Reader {
   private at = 0;
 
@@ -72,7 +72,7 @@ export class Reader {
     return this.bytes.slice(start, this.at);
   }
 
-  /** Moves a string to `buffer`, unless it has over `most` bytes. Returns whether it did. */
+  /** Copies a string into `buffer`, unless it is longer than `most` bytes. Returns whether it did. */
   stringInto(buffer: ByteBuffer, most: number): boolean {
     const length = this.uint32();
     if (length > most) return false;
@@ -81,25 +81,25 @@ export class Reader {
     return true;
   }
 
-  /** Only its start, if it is long, since decoding is slow and a peer can ask for it before its login. */
+  /** Truncates to `mostBytes`, since decoding is slow and an unauthenticated peer can trigger it. */
   text(mostBytes = LONGEST_NAME): string {
     const start = this.pass(this.uint32());
     return decodeText(this.bytes.subarray(start, Math.min(this.at, start + mostBytes)));
   }
 
-  /** A string that is the last thing to be read, or as much of it as there is. */
+  /** Reads the final string of a message, which may be truncated. */
   lastString(): Uint8Array {
     const length = this.uint32();
     return this.bytes.slice(this.at, this.at + length);
   }
 
-  /** Reads a name-list. Returns those of the `known` that are in it, in its order, and whether its first is one. */
+  /** Reads a name-list. Returns its `known` names in the list's order, and its first name if that is known. */
   namesAmong(known: readonly string[]): { names: string[]; first: string | undefined } {
     const start = this.pass(this.uint32());
     const list = this.bytes.subarray(start, this.at);
     const names: string[] = [];
     let first: string | undefined;
-    // Never split or decoded whole, since a packet full of commas would fill a board's heap.
+    // Never split or decode the whole list: a packet full of commas would fill a board's heap.
     for (let from = 0; from < list.length;) {
       const comma = list.indexOf(COMMA, from);
       const end = comma < 0 ? list.length : comma;
@@ -125,12 +125,12 @@ export class Reader {
   }
 }
 
-/** One that has been received. Its bytes are the transport's, which ends it when its handler returns. */
+/** A received message. It borrows the transport's buffer, and expires when its handler returns. */
 export class Message extends Reader {
   readonly type = this.byte();
   private hasExpired = false;
 
-  /** One that is `isPartial` was too long to hold, and these are only its first bytes. */
+  /** `isPartial` means that the message was too long to buffer, and `bytes` is only its start. */
   constructor(
     bytes: Uint8Array,
     readonly isPartial = false,
@@ -143,13 +143,13 @@ export class Message extends Reader {
     return this;
   }
 
-  /** Gives `use` all of its bytes, for the length of the call. */
+  /** Passes the whole message to `use`, which must not keep the bytes. */
   lend(use: (bytes: Uint8Array) => void): void {
     if (this.hasExpired || this.isPartial) throw this.overrun();
     use(this.bytes);
   }
 
-  /** One that never expires, and is read from its start. */
+  /** A copy that never expires, positioned at the first field. */
   copy(): Message {
     return new Message(this.bytes.slice(), this.isPartial);
   }

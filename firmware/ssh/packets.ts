@@ -7,9 +7,9 @@ import { LENGTH_BYTES, NO_CIPHER, putUint32, type Cipher } from "./ciphers.js";
 import { MAC_ERROR } from "./codes.js";
 import { Message, Reader, SshError } from "./message.js";
 
-/** Enough for any offer of algorithms. A longer packet is checked as it passes, and only its first half of this is kept. */
+/** Fits any KEXINIT. A longer packet is authenticated in pieces, and only TRUNCATED_BYTES bytes are kept. */
 const LONGEST_HELD = 4096;
-const KEPT_OF_LONGER = LONGEST_HELD / 2;
+const TRUNCATED_BYTES = LONGEST_HELD / 2;
 /** As in OpenSSH. */
 const LONGEST_INCOMING = 256 * 1024;
 export const LONGEST_PAYLOAD = 1280;
@@ -20,7 +20,7 @@ const PAYLOAD_AT = LENGTH_BYTES + 1;
 /** The most that a packet adds to its payload. */
 export const OVERHEAD = PAYLOAD_AT + LEAST_PADDING + LARGEST_BLOCK - 1 + LONGEST_TAG;
 
-/** A packet from before any keys, when its padding protects nothing. */
+/** An unencrypted packet, for use before key exchange, when its padding need not be random. */
 export function plainPacket(payload: Uint8Array): Uint8Array {
   const { blockBytes } = NO_CIPHER;
   const length = Math.ceil((PAYLOAD_AT + payload.length + LEAST_PADDING) / blockBytes) * blockBytes;
@@ -31,16 +31,16 @@ export function plainPacket(payload: Uint8Array): Uint8Array {
   return packet;
 }
 
-/** One direction. */
+/** The cipher and counters of one direction. */
 abstract class PacketStream {
   sequence = 0;
-  /** Since the last keys. New ones come long before the sequence number could repeat. */
+  /** Bytes since the last key exchange. Rekeying comes long before the sequence number could repeat. */
   traffic = 0;
   protected cipher = NO_CIPHER;
 
   constructor(protected readonly connection: Connection) {}
 
-  /** Under strict key exchange, new keys start the count of packets again. */
+  /** Under strict key exchange, new keys reset the sequence number. */
   useCipher(cipher: Cipher, isStrict: boolean): void {
     this.wipe();
     this.cipher = cipher;
@@ -57,7 +57,7 @@ abstract class PacketStream {
     this.traffic += length;
   }
 
-  /** By how much a packet with this length is past a whole number of blocks. */
+  /** How many bytes a packet of this length has beyond a whole number of blocks. */
   protected excess(length: number): number {
     const { alignsLength, blockBytes } = this.cipher;
     return (alignsLength ? length + LENGTH_BYTES : length) % blockBytes;
@@ -95,25 +95,25 @@ export class PacketWriter extends PacketStream {
 }
 
 export const NOT_YET = "not yet";
-export const SOME_MORE = "some more";
+export const CALL_AGAIN = "some more";
 
 export class PacketReader extends PacketStream {
   private bytes = new Uint8Array(LARGEST_BLOCK + LONGEST_HELD + LONGEST_TAG);
-  /** The buffer has been filled to here, and given to the cipher up to `opened`, which is zero between packets. */
+  /** The buffer holds `filled` bytes, of which the cipher has processed `opened` (zero between packets). */
   private filled = 0;
   private opened = 0;
   private length = 0;
-  /** Bytes of the packet that the cipher has still to take. */
+  /** Bytes of the packet that the cipher has yet to process. */
   private remaining = 0;
 
   /**
-   * Takes one step. NOT_YET means that the socket has no more, and SOME_MORE that the packet is not
-   * whole yet. No byte of a packet leaves here before its tag has been checked.
+   * Reads at most one buffer. NOT_YET means that the socket would block, and CALL_AGAIN that the caller
+   * should call again. No byte of a packet is returned before its tag has been verified.
    */
-  next(): Message | typeof NOT_YET | typeof SOME_MORE {
+  next(): Message | typeof NOT_YET | typeof CALL_AGAIN {
     const { cipher, bytes } = this;
     if (this.opened === 0 && !this.openHead()) return NOT_YET;
-    const keptEnd = cipher.headBytes + KEPT_OF_LONGER;
+    const keptEnd = cipher.headBytes + TRUNCATED_BYTES;
     const end = Math.min(this.opened + this.remaining, cipher.headBytes + LONGEST_HELD);
     const isLast = end - this.opened === this.remaining;
     if (!this.fill(isLast ? end + cipher.tagBytes : end)) return NOT_YET;
@@ -121,7 +121,7 @@ export class PacketReader extends PacketStream {
     this.remaining -= end - this.opened;
     this.opened = isLast ? 0 : keptEnd;
     this.filled = this.opened;
-    if (!isLast) return SOME_MORE;
+    if (!isLast) return CALL_AGAIN;
 
     const { length } = this;
     const isPartial = end !== LENGTH_BYTES + length;
@@ -134,23 +134,23 @@ export class PacketReader extends PacketStream {
     return new Message(bytes.subarray(PAYLOAD_AT, isPartial ? keptEnd : end - padding), isPartial);
   }
 
-  /** One step towards a line that comes before any packet. It is given without its end, and cut to `longest`. */
-  nextLine(longest: number): Uint8Array | typeof NOT_YET | typeof SOME_MORE {
+  /** Reads one byte of a greeting line. Returns the complete line, without its end and cut to `longest`. */
+  nextLine(longest: number): Uint8Array | typeof NOT_YET | typeof CALL_AGAIN {
     const { bytes } = this;
     const at = Math.min(this.filled, longest);
     this.filled = at;
     if (!this.fill(at + 1)) return NOT_YET;
-    if (bytes[at] !== NL) return SOME_MORE;
+    if (bytes[at] !== NL) return CALL_AGAIN;
     this.filled = 0;
     return bytes.slice(0, bytes[at - 1] === CR ? at - 1 : at);
   }
 
-  /** What has come of a line that has no end. */
+  /** The bytes received so far of an unterminated line. */
   unfinishedLine(): Uint8Array {
     return this.bytes.slice(0, this.filled);
   }
 
-  /** Its session may outlive the connection, and must not keep the buffer alive. */
+  /** Frees the buffer, since a session can outlive the connection and keep this reader alive. */
   close(): void {
     this.wipe();
     this.bytes.fill(0);

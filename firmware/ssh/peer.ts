@@ -17,14 +17,14 @@ import type { Identity } from "./public-key.js";
 import { ServerSession, type Route } from "./server-session.js";
 import { OUTBOX, Transport, type TransportUser } from "./transport.js";
 
-/** A person may be comparing the fingerprint meanwhile. */
+/** Long enough for a person to check the host key's fingerprint. */
 const LOGIN_MS = 120_000;
 
 export interface Routes {
-  /** A place for a new session of this user's, or else why there is none. */
+  /** Returns a route for a new session of this user, or the reason for refusing it. */
   open(user: string): Route | string;
-  /** Frees some memory, if anybody must give way to this user. Returns whether it did. */
-  makeWayFor(user: string): boolean;
+  /** Evicts a lower-priority client to free memory for this user. Returns whether it did. */
+  evictFor(user: string): boolean;
 }
 
 export interface PeerSetup extends ConnectionParts {
@@ -37,25 +37,25 @@ export interface PeerSetup extends ConnectionParts {
 export interface PeerOwner {
   /** Throws if there is no room for this user. */
   admit(peer: Peer, login: Login): void;
-  /** `failure` is why its last attempt to log in failed, if it made one and never succeeded. */
+  /** `failure` is why the peer's last login attempt failed, if it tried and never succeeded. */
   onEnd(peer: Peer, reason: string, failure: string | undefined): void;
 }
 
-/** One connection to the server. It logs in, and then has one session after another. */
+/** One connection to the SSH server. It authenticates, and then has one session at a time. */
 export class Peer implements TransportUser {
   readonly isListening = true;
   login: Login | undefined;
   readonly address: string;
   readonly connectedAt: number;
   private readonly connection: Connection;
-  /** Undefined until its turn comes to start a key exchange. */
+  /** Undefined while the connection waits to start its key exchange. */
   private transport: Transport | undefined;
-  /** From the first keys until the login. */
+  /** Set from the first key exchange until login. */
   private loginCheck: LoginCheck | undefined;
-  /** The newest. Its number is one less than the count. */
+  /** The latest session. Its channel number is `sessionCount - 1`. */
   private session: ServerSession | undefined;
   private sessionCount = 0;
-  /** For its turn, and then for the end of the time to log in. */
+  /** First the delay before key exchange, and then the login timeout. */
   private timer: Timer | undefined;
 
   constructor(
@@ -76,7 +76,7 @@ export class Peer implements TransportUser {
     return this.session?.channel.state === "open";
   }
 
-  /** Gives its memory back, and takes it again in another way. Returns whether it could. */
+  /** Releases the connection's lease and replaces it with one from `take`. Returns whether that succeeded. */
   renewLease(take: () => Lease | undefined): boolean {
     this.lease.release();
     const lease = take();
@@ -86,7 +86,7 @@ export class Peer implements TransportUser {
     return true;
   }
 
-  /** With `atOnce`, its memory is free when this returns. */
+  /** With `atOnce`, the connection's lease is released before this returns. */
   end(cause: unknown, atOnce = false): void {
     if (this.transport) this.transport.end(cause);
     else this.onEnd(cause);
@@ -115,7 +115,7 @@ export class Peer implements TransportUser {
     const reason = messageOf(cause);
     this.timer?.cancel();
     this.session = undefined;
-    // One that has not logged in must not keep a socket by leaving its last message unread.
+    // Close without draining, or an unauthenticated peer could hold the socket by not reading.
     if (!this.login) this.connection.close(reason);
     this.owner.onEnd(this, reason, loginCheck?.lastFailure);
     session?.channel.lose(reason);
@@ -165,7 +165,7 @@ export class Peer implements TransportUser {
     const { session, sessionCount } = this;
     const id = next.uint32();
     if (id >= sessionCount) throw new SshError("there is no such channel");
-    // An earlier one has been closed by us, and the peer has not seen that yet.
+    // Ignore messages for an earlier channel: we closed it, and the peer has not seen that yet.
     if (id < sessionCount - 1 || !session) return;
     session.channel.receive(next);
     if (session.channel.state === "open") return;

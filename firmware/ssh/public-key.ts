@@ -5,7 +5,7 @@ import { encode, Reader } from "./message.js";
 
 export const KEY_TYPE = "ssh-ed25519";
 export const SECURITY_KEY_TYPE = "sk-ssh-ed25519@openssh.com";
-/** Those with which a user can log in. A host's is always the first. */
+/** The key types that a user can log in with. A host key is always KEY_TYPE. */
 export const USER_KEY_TYPES: readonly string[] = Object.freeze([KEY_TYPE, SECURITY_KEY_TYPE]);
 
 const LONGEST_APPLICATION = 64;
@@ -14,11 +14,11 @@ const USER_WAS_PRESENT = 0x01;
 interface KeyParts {
   readonly type: string;
   readonly point: Uint8Array;
-  /** Only a security key has one. */
+  /** Present only for a security key. */
   readonly application: Uint8Array | undefined;
 }
 
-/** Undefined if it is malformed, or has anything after its end. */
+/** Undefined if the blob is malformed or has trailing bytes. */
 function readWhole<Parts>(blob: Uint8Array, read: (reader: Reader) => Parts): Parts | undefined {
   const reader = new Reader(blob);
   try {
@@ -43,12 +43,12 @@ function partsOf(blob: Uint8Array): KeyParts | undefined {
   return isUsable ? key : undefined;
 }
 
-/** Undefined unless it is a whole key of one of USER_KEY_TYPES. */
+/** Undefined unless the blob is a well-formed key of one of USER_KEY_TYPES. */
 export function typeOfKey(blob: Uint8Array): string | undefined {
   return partsOf(blob)?.type;
 }
 
-/** A security key's signature counts only if its owner has touched it. */
+/** A security key's signature is valid only with the user-presence flag, set by touching the key. */
 export function verifies(
   sodium: Sodium,
   keyBlob: Uint8Array,

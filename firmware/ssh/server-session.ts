@@ -16,12 +16,12 @@ export interface WindowSize {
   readonly ws_row: number;
 }
 
-/** What a session is given, and where it leads. */
+/** A session's memory and receive window, and the handler that serves it. */
 export interface Route {
-  /** It lasts until the session is closed. */
+  /** Held until the session is closed. */
   readonly lease: Lease;
   readonly window: number;
-  /** The client has asked for its shell or command. Whoever this gives the session to must close it. */
+  /** Called once the client has requested a shell or command. The handler must close the session. */
   start(session: ServerSession): void;
 }
 
@@ -72,9 +72,9 @@ export class ServerSession implements ChannelEvents {
     this.status = status;
   }
 
-  /** One line on the client's standard error. */
+  /** Writes one line to the client's standard error. */
   tell(reason: string): void {
-    this.channel.sayLast(refusalLine(reason));
+    this.channel.writeErrorNow(refusalLine(reason));
   }
 
   disconnect(reason: string): void {
@@ -86,7 +86,7 @@ export class ServerSession implements ChannelEvents {
     this.channel.close();
   }
 
-  /** Its channel is no longer open. If it has not started, nobody else would close it. */
+  /** Called when the channel is no longer open. Closes a session that never started, and so has no handler. */
   abandon(): void {
     if (this.stage !== "started") this.channel.close();
   }

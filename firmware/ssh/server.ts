@@ -1,7 +1,7 @@
 import type { Socket } from "../../hal/network.js";
 import { joinBytes } from "../base/bytes.js";
 import { encodeText } from "../base/text.js";
-import { insist, NO_MEMORY, type Budget, type Lease } from "../budget/budget.js";
+import { takeEvicting, NO_MEMORY, type Budget, type Lease } from "../budget/budget.js";
 import { isAllowed, type AllowList } from "../net/allow-list.js";
 import { refuseSocket } from "../net/refusal.js";
 import { DISCONNECT, TOO_MANY_CONNECTIONS } from "./codes.js";
@@ -13,20 +13,20 @@ import { Peer, type PeerOwner, type PeerSetup } from "./peer.js";
 
 const MOST_UNAUTHENTICATED = 3;
 const MOST_LOGINS = 4;
-/** A connection gives way to another from its own address only after this long. */
+/** A younger connection is evicted only for a new one from an address with fewer connections. */
 const FAIR_CHANCE_MS = 3000;
-/** A key exchange stalls script, so new connections take turns at it. */
+/** A key exchange blocks the JavaScript event loop, so new connections start this far apart. */
 const EXCHANGE_SPACING_MS = 250;
 const BUSY = "too many others are logging in";
 
 export interface SshServerSetup extends PeerSetup {
   readonly allow: AllowList;
   readonly budget: Pick<Budget, "take" | "takeForOwner">;
-  /** The user for whom the budget keeps a connection. */
+  /** The user for whom the budget reserves a connection. */
   readonly owner: string;
 }
 
-/** Clients show the reason in a packet, and skip a line of text. */
+/** A version line and a DISCONNECT packet. Clients show the packet's reason, but skip a line of text. */
 function disconnection(reason: string): Uint8Array {
   const packet = plainPacket(message(DISCONNECT, TOO_MANY_CONNECTIONS, reason, ""));
   return joinBytes([encodeText(`${VERSION}\r\n`), packet]);
@@ -40,7 +40,7 @@ function displace(peer: Peer, reason: string): void {
 export class SshServer implements PeerOwner {
   /** Connections that have ended without a login. */
   refused = 0;
-  /** Why the last of those ended. */
+  /** Why the last such connection ended. */
   lastRefusal = "";
   private peers: readonly Peer[] = [];
   private nextExchangeAt = 0;
@@ -84,7 +84,7 @@ export class SshServer implements PeerOwner {
     for (const peer of this.peers) peer.end("the adapter is restarting");
   }
 
-  /** The others cannot have every place, so they cannot keep the owner out. One with no session gives way. */
+  /** Neither the owner nor the other users may fill every login slot. Evicts an idle connection if needed. */
   admit(peer: Peer, { user }: Login): void {
     const { owner, budget, routes } = this.setup;
     const loggedIn = this.peers.filter(({ login }) => login);
@@ -97,7 +97,7 @@ export class SshServer implements PeerOwner {
       displace(idle, "another connection needed the place, and this one had no session");
     }
     const renew = (): boolean => peer.renewLease(() => budget.take("ssh connection"));
-    if (!isOwner && !insist(renew, () => routes.makeWayFor(user)))
+    if (!isOwner && !takeEvicting(renew, () => routes.evictFor(user)))
       throw new SshError(`${NO_MEMORY} for another SSH connection`, TOO_MANY_CONNECTIONS);
   }
 
@@ -107,7 +107,7 @@ export class SshServer implements PeerOwner {
     if (!peer.login) this.noteRefusal(peer.address, failure ? `${failure}; ${reason}` : reason);
   }
 
-  /** Returns the newcomer's memory, or else why it cannot come in. It may be the owner, so it can have the owner's. */
+  /** A new connection's lease, or why it is refused. Until login it may use the owner's reservation. */
   private makeRoomFor(address: string): Lease | string {
     const take = (): Lease | undefined => this.setup.budget.takeForOwner("ssh connection");
     const unauthenticated = this.peers.filter(({ login }) => !login);
@@ -128,15 +128,15 @@ export class SshServer implements PeerOwner {
     return take() ?? `${NO_MEMORY} for another SSH connection`;
   }
 
-  /** The address with the most such connections gives up its oldest, so no one host can keep the owner out. */
-  private chooseVictim(unauthenticated: readonly Peer[], newcomer: string): Peer | undefined {
+  /** Picks the oldest connection of the address that has the most, so no one host can lock the owner out. */
+  private chooseVictim(unauthenticated: readonly Peer[], newAddress: string): Peer | undefined {
     const share = (of: string): number =>
-      unauthenticated.filter(({ address }) => address === of).length + Number(of === newcomer);
+      unauthenticated.filter(({ address }) => address === of).length + Number(of === newAddress);
     const victim = unauthenticated.reduce((worst, one) =>
       share(one.address) > share(worst.address) ? one : worst,
     );
-    const givesWay = this.hasHadItsChance(victim) || share(victim.address) > share(newcomer);
-    return givesWay ? victim : undefined;
+    const isEvictable = this.hasHadItsChance(victim) || share(victim.address) > share(newAddress);
+    return isEvictable ? victim : undefined;
   }
 
   private hasHadItsChance({ connectedAt }: Peer): boolean {

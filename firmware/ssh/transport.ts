@@ -21,25 +21,25 @@ import {
 import { Greeting } from "./greeting.js";
 import { KeyExchange, VERSION } from "./key-exchange.js";
 import { encode, message, Reader, SshError, type Message } from "./message.js";
-import { LONGEST_PAYLOAD, NOT_YET, OVERHEAD, SOME_MORE } from "./packets.js";
+import { LONGEST_PAYLOAD, NOT_YET, OVERHEAD, CALL_AGAIN } from "./packets.js";
 import { PacketReader, PacketWriter } from "./packets.js";
 import type { Identity } from "./public-key.js";
 
 /** A message is not read until there is this much room to answer it, and data leaves that room free. */
 const ROOM_FOR_ANSWERS = 768;
 export const OUTBOX = ROOM_FOR_ANSWERS + LONGEST_PAYLOAD + OVERHEAD;
-/** What is held back in an exchange, as it will be in the outbox. */
+/** The most that may be deferred during a key exchange, in bytes with packet overhead. */
 const MOST_DEFERRED = LONGEST_PAYLOAD + OVERHEAD;
 const MOST_PACKETS_BEFORE_LOGIN = 100;
-/** A peer that never pauses must not keep the rest of the firmware from running. */
+/** Reads per event-loop iteration, so that a peer that never pauses cannot starve other work. */
 const STEPS_PER_TURN = Object.freeze({ greeting: 256, beforeLogin: 1, afterLogin: 16 });
-/** Our first offer waits this long for the peer's, so that it can leave out what that peer cannot use safely. */
-const OFFER_PATIENCE_MS = 1000;
+/** Our first KEXINIT waits this long for the peer's, so it can omit ciphers unsafe with that peer. */
+const OFFER_WAIT_MS = 1000;
 /** RFC 4253, section 9. */
 const REKEY_BYTES = 2 ** 30;
 const REKEY_MS = 3_600_000;
 
-/** A server proves that it has its key, and a client decides whether to trust one. */
+/** A server signs with its host key, and a client decides whether to trust that key. */
 export type Role =
   | { readonly side: "server"; readonly hostKey: Identity }
   | { readonly side: "client"; checkHostKey(blob: Uint8Array): Promise<void> };
@@ -47,24 +47,24 @@ export type Role =
 export interface TransportUser {
   /** While this is false, nothing is read. */
   readonly isListening: boolean;
-  /** The first keys are in use. */
+  /** The first key exchange has completed. */
   onOpen(): void;
-  /** What it throws ends the connection. */
+  /** An exception thrown here ends the connection. */
   onMessage(message: Message): void;
-  /** `trySend` has failed, and now may not. */
+  /** A `trySend` that failed may now succeed. */
   onRoom(): void;
-  /** Once, and nothing after it. */
+  /** Called once. No callback follows it. */
   onEnd(cause: unknown): void;
 }
 
 /**
- * What is awaited from the peer. The first exchange starts at `version`, and a later one at `open`.
+ * What is expected next from the peer. The first key exchange starts at `version`, and a rekey at `open`.
  *
  *   version -> first offer -> offer -> [wrong guess] -> share -> [trust] -> new keys -> open
  *                               ^                                                        |
  *                               +--------------------------------------------------------+
  *
- * At `first offer` our own has not gone out. From `offer` until `new keys`, only the exchange may send.
+ * In `first offer`, our KEXINIT is not yet sent. From `offer` until `new keys`, other messages wait.
  */
 type Phase =
   | { readonly name: "version"; readonly greeting: Greeting }
@@ -86,7 +86,7 @@ function outOfPlace(type: number): SshError {
   return new SshError(`message ${type} is out of place`);
 }
 
-/** Messages both ways, encrypted. It runs from the socket's events, and waits in no call. */
+/** Sends and receives encrypted messages. It is driven by socket events, and never blocks. */
 export class Transport {
   private phase: Phase;
   private readonly writer: PacketWriter;
@@ -96,12 +96,12 @@ export class Transport {
   private wantsRoom = false;
   private isReading = false;
   private nextTurn: Timer | undefined;
-  /** These three are settled by the first exchange. */
+  /** `sessionId`, `peerVersion` and `isStrict` are fixed by the first key exchange. */
   sessionId: Uint8Array | undefined;
   private peerVersion: Uint8Array = new Uint8Array(0);
   private isStrict = false;
   private packetsBeforeLogin = 0;
-  /** Messages that wait for the end of an exchange, as a list of strings, and their size as packets. */
+  /** Messages deferred until the key exchange ends, encoded as SSH strings, and their size as packets. */
   private deferred: Uint8Array | undefined;
   private deferredSize = 0;
 
@@ -117,7 +117,7 @@ export class Transport {
     this.phase = { name: "version", greeting: new Greeting(this.reader, this.peerSide) };
     connection.observe(this);
     connection.send(encodeText(`${VERSION}\r\n`));
-    this.goOnSoon();
+    this.continueSoon();
   }
 
   /** Until then the peer gets a limited number of packets, and no new keys. */
@@ -168,7 +168,7 @@ export class Transport {
     this.user.onEnd(cause);
   }
 
-  /** Does what can now be done. The socket has news, or the user is listening again. */
+  /** Makes what progress it can. Called on a socket event, or when `user` starts listening again. */
   onChange(): void {
     if (this.isReading || this.phase.name === "ended") return;
     this.isReading = true;
@@ -205,20 +205,20 @@ export class Transport {
     for (let steps = 0; this.mayRead(); steps++) {
       const { phase } = this;
       const most = this.isLoggedIn ? afterLogin : phase.name === "version" ? greeting : beforeLogin;
-      if (steps >= most) return this.goOnSoon();
+      if (steps >= most) return this.continueSoon();
       const isStarved =
         phase.name === "version" ? this.readVersion(phase.greeting) : this.readPacket();
       if (isStarved) return;
     }
   }
 
-  /** These two return whether the socket has no more. */
+  /** Returns whether the socket would block, as does `readPacket`. */
   private readVersion(greeting: Greeting): boolean {
     const version = greeting.next();
-    if (version === NOT_YET || version === SOME_MORE) return version === NOT_YET;
+    if (version === NOT_YET || version === CALL_AGAIN) return version === NOT_YET;
     this.peerVersion = version;
-    // Two of us would wait for each other.
-    const ms = decodeText(version) === VERSION ? 0 : OFFER_PATIENCE_MS;
+    // If the peer is also xstty, each end would wait for the other's KEXINIT.
+    const ms = decodeText(version) === VERSION ? 0 : OFFER_WAIT_MS;
     const patience = this.connection.parts.clock.after(ms, () => this.offer(true));
     this.phase = { name: "first offer", patience };
     return false;
@@ -226,7 +226,7 @@ export class Transport {
 
   private readPacket(): boolean {
     const next = this.reader.next();
-    if (next === NOT_YET || next === SOME_MORE) return next === NOT_YET;
+    if (next === NOT_YET || next === CALL_AGAIN) return next === NOT_YET;
     this.receive(next);
     next.expire();
     return false;
@@ -243,11 +243,11 @@ export class Transport {
       throw new SshError("too many messages before the login");
 
     if (type >= KEXINIT && type <= LAST_KEX_MESSAGE) return this.continueExchange(next);
-    // In the first exchange even noise is out of place: that is what makes it strict.
+    // Strict key exchange forbids even IGNORE, DEBUG and UNIMPLEMENTED during the first exchange.
     if (!this.sessionId && (this.isStrict || !isNoise(type))) throw outOfPlace(type);
     if (isNoise(type)) return;
     if (type > SERVICE_ACCEPT && type < KEXINIT) return this.sendUnimplemented();
-    // Even in the middle of a later exchange, since AsyncSSH goes on sending then. The old keys vouch for it.
+    // Accepted even during a rekey, since AsyncSSH keeps sending then. The old keys authenticate it.
     this.rekeyIfDue();
     this.user.onMessage(next);
   }
@@ -336,7 +336,7 @@ export class Transport {
       this.offer(this.isStrict);
   }
 
-  /** It never throws, since whoever is sending may be in the middle of something else. */
+  /** Never throws, since the caller may be in the middle of unrelated work. */
   private write(head: Uint8Array, body?: Uint8Array, start?: number, end?: number): void {
     if (this.phase.name === "ended" || this.connection.life !== "open") return;
     try {
@@ -346,13 +346,13 @@ export class Transport {
     }
   }
 
-  /** The user hears of it in a later turn. */
+  /** Closes the connection. `user.onEnd` is called in a later event-loop iteration. */
   private fail(reason: string): void {
     this.connection.close(reason);
-    this.goOnSoon();
+    this.continueSoon();
   }
 
-  private goOnSoon(): void {
+  private continueSoon(): void {
     this.nextTurn ??= this.connection.parts.clock.after(0, () => {
       this.nextTurn = undefined;
       this.onChange();

@@ -1,4 +1,4 @@
-// The one file that holds a build: a header of text, padded to HEADER_BYTES, and then each part in turn.
+// The image file format: a text header, padded to HEADER_BYTES, and then each part in order.
 //
 //   xstty image 1
 //   chip esp32c3
@@ -9,7 +9,7 @@ import { NL, visible } from "../base/ascii.js";
 import { decodeText, encodeText } from "../base/text.js";
 
 export const HEADER_BYTES = 1024;
-/** The part that an update takes. The others go in only by cable. */
+/** The only part that a network update installs. The others are flashed by cable. */
 export const FIRMWARE_PART = "firmware";
 
 const MAGIC = "xstty image ";
@@ -18,7 +18,7 @@ const MOST_PARTS = 6;
 
 export interface ImagePart {
   readonly name: string;
-  /** Where it goes in flash. */
+  /** The part's address in flash. */
   readonly offset: number;
   readonly size: number;
   /** In hex. */
@@ -58,7 +58,7 @@ function parsePart(row: string): ImagePart {
   return { name, offset: Number(offset), size: Number(size), sha256 };
 }
 
-/** Takes the start of a file, which may be all of it. Throws, naming the cause. */
+/** `start` is the beginning of the file, or all of it. Errors name the cause. */
 export function parseHeader(start: Uint8Array, sha256: Sha256): ImageHeader {
   const header = start.subarray(0, HEADER_BYTES);
   if (decodeText(header.subarray(0, MAGIC.length)) !== MAGIC)

@@ -8,7 +8,7 @@ export interface InstallerParts extends Pick<Board, "slots" | "chip"> {
   readonly sodium: Sodium;
 }
 
-/** Streams an image file into the other slot. The running image stays the one to boot until all of the file has proved whole. */
+/** Streams an image file into the inactive slot, which is set to boot only once the whole file is verified. */
 export class Installer {
   private readonly buffer = new Uint8Array(HEADER_BYTES);
 
@@ -17,7 +17,7 @@ export class Installer {
     private readonly parts: InstallerParts,
   ) {}
 
-  /** Resolves to what the next restart will try. Rejects, naming the cause. */
+  /** Resolves to the header of the image that the next restart will try. Rejects, naming the cause. */
   async run(): Promise<ImageHeader> {
     const { slots } = this.parts;
     const header = this.check(await this.read(HEADER_BYTES));
@@ -61,7 +61,7 @@ export class Installer {
     if (toHex(found) !== expected) throw damaged(`its ${name} does not match its checksum`);
   }
 
-  /** Short only at the end of the file. */
+  /** Returns fewer than `length` bytes only at end of file. */
   private async read(length: number): Promise<Uint8Array> {
     let filled = 0;
     for (let count = 1; filled < length && count > 0; filled += count)

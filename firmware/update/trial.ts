@@ -1,38 +1,40 @@
 import type { Board } from "../../hal/board.js";
 import type { Timer } from "../../hal/clock.js";
 
-const LOOK_MS = 1000;
-/** An image that is reachable for this long is kept. One that crashes as soon as it is on the network is not. */
-const PROOF_SECONDS = 10;
+const CHECK_MS = 1000;
+/** An image must stay reachable this long to be confirmed, in case it crashes soon after connecting. */
+const CONFIRM_SECONDS = 10;
 const TRIAL_SECONDS = 120;
 
 export interface TrialParts {
   readonly board: Pick<Board, "slots" | "clock">;
-  /** Another update could come this way. */
+  /** Whether the adapter could receive another update over the network. */
   isReachable(): boolean;
-  /** Restarts. */
+  /** Restarts the adapter, which rolls the update back. */
   onFailure(): void;
 }
 
-/** An update's first boot. Any restart before it has passed boots the image from before. */
+/** An update's trial boot. Any restart before it is confirmed rolls back to the previous image. */
 export class Trial {
   private seconds = 0;
   private secondsReachable = 0;
   private timer: Timer | undefined;
 
   constructor(private readonly parts: TrialParts) {
-    if (this.isRunning) this.lookSoon();
+    if (this.isRunning) this.scheduleCheck();
   }
 
   get isRunning(): boolean {
     return this.parts.board.slots.state() === "on trial";
   }
 
-  /** What to say at a login. */
+  /** Messages to show at login. */
   get notices(): string[] {
     const state = this.parts.board.slots.state();
     if (state === "on trial")
-      return [`This version is on trial, until it has been on the network for ${PROOF_SECONDS} s.`];
+      return [
+        `This version is on trial, until it has been on the network for ${CONFIRM_SECONDS} s.`,
+      ];
     return state === "rolled back"
       ? [
           "The last update did not boot and reach the network, so this is the version from before it.",
@@ -40,7 +42,7 @@ export class Trial {
       : [];
   }
 
-  /** An owner who has come in and asks for a restart, or for another update, needs no more proof. */
+  /** Confirms the image without the wait, when the owner asks for a restart or another update. */
   async passIfReachable(): Promise<void> {
     if (this.isRunning && this.parts.isReachable()) await this.parts.board.slots.confirm();
   }
@@ -49,17 +51,18 @@ export class Trial {
     this.timer?.cancel();
   }
 
-  private lookSoon(): void {
-    this.timer = this.parts.board.clock.after(LOOK_MS, () => void this.look());
+  private scheduleCheck(): void {
+    this.timer = this.parts.board.clock.after(CHECK_MS, () => void this.check());
   }
 
-  private async look(): Promise<void> {
+  private async check(): Promise<void> {
     this.seconds++;
     this.secondsReachable = this.parts.isReachable() ? this.secondsReachable + 1 : 0;
-    // If it cannot be confirmed, it goes back like any other that fails.
-    if (this.secondsReachable >= PROOF_SECONDS) await this.passIfReachable().catch(() => undefined);
+    // If confirming keeps failing, the trial times out and the image is rolled back.
+    if (this.secondsReachable >= CONFIRM_SECONDS)
+      await this.passIfReachable().catch(() => undefined);
     if (!this.isRunning) return;
-    if (this.seconds < TRIAL_SECONDS) this.lookSoon();
+    if (this.seconds < TRIAL_SECONDS) this.scheduleCheck();
     else this.parts.onFailure();
   }
 }

@@ -1,4 +1,4 @@
-// The settings' stored form, with a `key` line for each user's key, and with no secret.
+// A backup is the settings file without the Wi-Fi password, plus a `key` line for each user key.
 import { messageOf } from "../../base/errors.js";
 import { formatPublicKey, parsePublicKey } from "../../keys/key-text.js";
 import { MOST_KEYS, USERS, type KeyRing, type LabelledKey } from "../../keys/key-ring.js";
@@ -34,7 +34,7 @@ function keyOn(line: string): LabelledKey {
   return { ...parsePublicKey(rest), label };
 }
 
-/** Each key leaves an empty line in the text, so that the others keep their numbers. */
+/** Returns the settings text and the keys. Key lines become blank, so line numbers in errors stay right. */
 async function readBackup({ tty, isPiped }: CommandContext): Promise<[string, LabelledKey[]]> {
   const keys: LabelledKey[] = [];
   let text = "";
@@ -59,7 +59,7 @@ async function readBackup({ tty, isPiped }: CommandContext): Promise<[string, La
   return [text, keys];
 }
 
-/** A network's name is of no use without its password, and the adapter must stay reachable. */
+/** Keeps the adapter's own Wi-Fi network if the backup has no password, so that it stays reachable. */
 function withOwnWifi(imported: Settings, own: Settings): Settings {
   if (imported.text(SECRET) !== "" || own.text("wifi-ssid") === "") return imported;
   return imported.with({ "wifi-ssid": own.text("wifi-ssid"), [SECRET]: own.text(SECRET) });

@@ -46,7 +46,7 @@ const list: Action = async (_, { host: { keys, ports } }) => {
   return `${rows.join("\n")}\n`;
 };
 
-/** One key, or with `isFile` all that there are until the end of the input. */
+/** Reads one key or, with `isFile`, every key until end of file. */
 async function readKeys({ tty }: CommandContext, isFile: boolean): Promise<PublicKey[]> {
   const reader = new KeyFileReader();
   const found: PublicKey[] = [];
@@ -84,7 +84,7 @@ const add: Action = async (args, context) => {
     .join("");
 };
 
-/** Whatever is done to the stored keys, the simulator's own stay. */
+/** Warns if the key is also in the simulator's --authorized-keys, which `keys` cannot change. */
 function caveat(keys: KeyRing, { blob }: PublicKey): string {
   const isGiven = keys.givenKeys().some((key) => keys.sodium.equal(key.blob, blob));
   return isGiven ? "It is also in --authorized-keys, so it can still log in as any user.\n" : "";

@@ -23,7 +23,7 @@ export interface Host extends DialHost, SettingsReader {
 }
 
 const CHUNK = 128;
-/** A tilde that was held back can join the next keys, and each can become three bytes. */
+/** One chunk of input at up to three UTF-8 bytes a key, plus a tilde held over from the last chunk. */
 const ROOM_FOR_TYPING = 3 * CHUNK + 1;
 const LONGEST_COMMAND = 1200;
 /** The other host edits, echoes and signals. Padding, case mapping and flow control stay as they are. */
@@ -35,11 +35,11 @@ interface Request {
   readonly name: string;
   readonly port: string;
   readonly command: string;
-  /** With `-e none` there are no escapes, and every byte must pass. */
+  /** Set by `-e none`: no escapes, and an 8-bit clean connection. */
   readonly isClean: boolean;
 }
 
-/** A session, and the two ends between which it carries bytes. */
+/** An SSH session, with its byte stream and the local screen. */
 interface Link {
   readonly session: ClientSession;
   readonly stream: Connection;
@@ -145,7 +145,7 @@ async function carryLines(context: CommandContext<Host>, link: Link): Promise<vo
   link.session.sendEndOfFile();
 }
 
-/** What has arrived is shown before any failure is. */
+/** Shows all received output before reporting any failure. */
 async function showOutput({ stream, screen }: Link, closed: Promise<void>): Promise<void> {
   const buffer = new Uint8Array(screen.piece);
   for (let count = await stream.read(buffer); count > 0; count = await stream.read(buffer))
@@ -154,7 +154,7 @@ async function showOutput({ stream, screen }: Link, closed: Promise<void>): Prom
   await closed;
 }
 
-/** Resolves to whether the other host has given it a terminal. */
+/** Starts the remote shell or command. Resolves to whether the server granted a pseudo-terminal. */
 async function start(
   { host, tty, print }: CommandContext<Host>,
   client: SshClient,

@@ -1,6 +1,6 @@
 import type { Command } from "../../shell/command.js";
 
-/** The real one is a whole SSH session; see update-session.ts. This is what `help` lists. */
+/** A stub for `help` to list. The real update takes a whole SSH session; see update-session.ts. */
 export const update = Object.freeze<Command>({
   name: "update",
   summary: "install new firmware: ssh admin@HOST update <FILE",

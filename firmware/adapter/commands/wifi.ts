@@ -47,7 +47,7 @@ export const wifi = Object.freeze<Command<Host>>({
     const joins = args.length === 2 && args[0] === "join" && args[1] !== "";
     if (joins || (args.length === 1 && args[0] === "off")) {
       const ssid = joins ? args[1] : "";
-      // Only to refuse a bad name before the password is asked for.
+      // Validates the SSID before prompting for the password. The result is not used.
       host.settings.pending.with({ "wifi-ssid": ssid });
       const password = joins ? await askPassword(context) : "";
       host.settings.change({ "wifi-ssid": ssid, "wifi-password": password });
