@@ -7,7 +7,7 @@ import { fingerprint, Identity } from "../ssh/public-key.js";
 import { JournalledText } from "../store/journalled-text.js";
 import { formatPublicKey, parsePublicKey, type PublicKey } from "./key-text.js";
 
-/** The users. A key's label is the first that it may log in as, and it may be any after that too. */
+/** The users, most privileged first. A key may log in as the user in its label, or as any later one. */
 export const ADMIN = "admin";
 export const WATCH = "watch";
 export const USERS: readonly string[] = Object.freeze([ADMIN, "line", WATCH]);
@@ -17,7 +17,7 @@ export const MOST_HOSTS = 16;
 const LONGEST_TEXT = 3900;
 const LAST_LINE = "# end of keys\n";
 
-/** A key, and the word before it: one of USERS for a user's, and a host's name for a host's. */
+/** A key and its label: one of USERS for a user key, or the host's name for a known host. */
 export interface LabelledKey extends PublicKey {
   readonly label: string;
 }
@@ -133,7 +133,7 @@ export class KeyRing implements Authority {
       entry !== undefined &&
       USERS.slice(USERS.indexOf(entry.label)).includes(user) &&
       this.sodium.equal(entry.blob, key);
-    // One at a time, since anybody who connects can have this done.
+    // Parse one key at a time to save memory: any unauthenticated client can trigger this.
     const lines = linesOf(this.users.read());
     return lines.some((line) => grants(userKeyOn(line))) || this.givenKeys().some(grants);
   }
@@ -142,7 +142,7 @@ export class KeyRing implements Authority {
     return this.extraKeys.length > 0 || linesOf(this.users.read()).some(userKeyOn);
   }
 
-  /** All or none, each in place of any earlier entry for the same key. */
+  /** Adds all of the keys or none. Each replaces any earlier entry for the same key. */
   addKeys(added: readonly LabelledKey[]): Promise<void> {
     return changeKeys(this.users, (keys) => this.merge(keys, added));
   }

@@ -1,11 +1,11 @@
-// Public keys as people keep them: OpenSSH's one line, and RFC 4716's block, which PuTTY exports.
+// Public key text formats: OpenSSH's single line, and RFC 4716's block, which PuTTY exports.
 import { visible } from "../base/ascii.js";
 import { fromBase64, toBase64 } from "../base/base64.js";
 import { Reader } from "../ssh/message.js";
 import { KEY_TYPE, typeOfKey, USER_KEY_TYPES } from "../ssh/public-key.js";
 
 const LONGEST_COMMENT = 40;
-/** More than any key that could be used, and enough to tell the type of any other. */
+/** In base64 digits: more than any supported key has, and enough to identify the type of any other. */
 const MOST_DIGITS = 256;
 const BLOCK_START = "---- BEGIN SSH2 PUBLIC KEY ----";
 const BLOCK_END = "---- END SSH2 PUBLIC KEY ----";
@@ -41,7 +41,7 @@ function decodeKey(type: string, digits: string, comment: string): PublicKey {
   return { blob, comment: visible(comment, LONGEST_COMMENT) };
 }
 
-/** Reads OpenSSH's one-line form. Throws, saying what to do instead. */
+/** Parses OpenSSH's one-line format. Its errors tell the user what to do instead. */
 export function parsePublicKey(line: string): PublicKey {
   checkNotPrivate(line);
   const [, type, digits, comment] = /^\s*(\S*)\s*(\S*)\s*([^]*)$/.exec(line) ?? [];
@@ -66,7 +66,7 @@ export class KeyFileReader {
     return this.block !== undefined;
   }
 
-  /** Returns the key that this line ends, if it ends one. Throws as `parsePublicKey` does. */
+  /** Returns a key if this line completes one. Throws as `parsePublicKey` does. */
   take(rawLine: string): PublicKey | undefined {
     const { block } = this;
     const line = rawLine.trim();
@@ -82,14 +82,14 @@ export class KeyFileReader {
       block.digits = (block.digits + line).slice(0, MOST_DIGITS + 1);
       return undefined;
     }
-    // A backslash carries a header on to the next line.
+    // A trailing backslash continues a header on the next line.
     const header = (block.header + line.replace(/\\$/, "")).slice(0, MOST_DIGITS);
     block.header = line.endsWith("\\") ? header : "";
     block.comment = /^comment:\s*"?(.*?)"?$/i.exec(header)?.[1] ?? block.comment;
     return undefined;
   }
 
-  /** Throws if the file has stopped in the middle of a key. */
+  /** Throws if the file ended in the middle of a key. */
   end(): void {
     if (this.block) throw new Error(`the key is cut short: its last line must be ${BLOCK_END}`);
   }

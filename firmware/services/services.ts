@@ -1,5 +1,5 @@
-// Every service that the adapter can offer on a port. Its setting, its flag in the simulator and its
-// name in mDNS all follow from its record here.
+// Every service that the adapter can offer on a port. A service's setting, simulator flag and mDNS
+// name are all derived from its record here.
 import type { Socket } from "../../hal/network.js";
 import { deepFreeze } from "../base/frozen.js";
 import type { Server } from "../server/server.js";
@@ -17,11 +17,11 @@ export interface ServiceParts {
 }
 
 export interface Service {
-  /** What its setting holds, as `show -v` says it. */
+  /** The description of the service's setting, for `show -v`. */
   readonly summary: string;
   /** The DNS-SD service name, without underscores. */
   readonly announcedAs: string;
-  /** Otherwise it is offered only in role server. */
+  /** Unless set, the service is offered only in role server. */
   readonly inEveryRole?: boolean;
   open(parts: ServiceParts): Promise<Acceptor> | Acceptor;
 }

@@ -7,7 +7,7 @@ import { Settings, type PinRules } from "./settings.js";
 export interface ConfigurationOptions {
   /** Used in place of what is saved. */
   readonly overrides?: Partial<SettingTexts>;
-  /** The adapter runs on the defaults. What was saved is still `pending`, so that one setting can be put right and the rest kept. */
+  /** Run on the defaults. The saved settings are still `pending`, so one can be fixed and the rest kept. */
   readonly isSafeMode: boolean;
 }
 
@@ -34,7 +34,7 @@ export class Configuration {
     return this.saved.problem;
   }
 
-  /** All or none. Throws a SettingError. */
+  /** Applies all of the changes or none. Throws a SettingError. */
   change(changes: Partial<SettingTexts>): void {
     this.pending = this.pending.with(changes);
   }
@@ -43,12 +43,12 @@ export class Configuration {
     return this.saved.save(this.pending);
   }
 
-  /** Reads the stored form. Throws, naming the line and the cause. */
+  /** Parses a settings file. Errors name the line and the cause. */
   parse(text: string): Settings {
     return settingsFromText(text, this.board);
   }
 
-  /** If they cannot be saved, nothing changes. */
+  /** Saves `settings` and makes them `pending`. If the save fails, nothing changes. */
   async saveInstead(settings: Settings): Promise<void> {
     await this.saved.save(settings);
     this.pending = settings;

@@ -1,4 +1,4 @@
-// Every setting. Times are written in seconds, and their values are milliseconds.
+// Every setting. Timeouts are written in seconds, and parsed to milliseconds.
 import { OUTPUT_LINES, TIOCM_DTR, TIOCM_RTS } from "../../hal/modem-lines.js";
 import { visible } from "../base/ascii.js";
 import { deepFreeze } from "../base/frozen.js";
@@ -151,6 +151,6 @@ export const DEFAULT_VALUES = deepFreeze(
 export function settingNamed(text: string): SettingName {
   const name = SETTING_NAMES.find((candidate) => candidate === text);
   if (name) return name;
-  // What follows a mistaken separator may be the password.
+  // Hide whatever follows "=" or ":", since it may be the password.
   throw new Error(`unknown setting "${visible(text.replace(/([=:])[\s\S]+/, "$1..."))}"`);
 }

@@ -4,9 +4,9 @@ export interface Definition<Value = unknown> {
   /** The default, as text. */
   readonly usual: string;
   readonly summary: string;
-  /** Values whose case does not matter in a file. */
+  /** Keywords that are case-insensitive in a settings file. */
   readonly words?: readonly string[];
-  /** Throws, saying what is wanted. */
+  /** Throws an error that says what is expected. */
   parse(text: string): Value;
 }
 
@@ -14,7 +14,7 @@ interface Range {
   readonly least: number;
   readonly most: number;
   readonly decimals?: boolean;
-  /** The value is the number times this. */
+  /** Multiplier from the typed number to the value. */
   readonly unit?: number;
 }
 
@@ -28,7 +28,7 @@ function parseChoice<Value>(this: { meanings: Record<string, Value> }, text: str
   return this.meanings[text];
 }
 
-/** One of these words, each with its value. The first is the default. */
+/** A choice of words, each mapped to a value. The first is the default. */
 export function meaning<Value>(
   summary: string,
   meanings: Record<string, Value>,
@@ -51,7 +51,7 @@ function parseNumber(this: { range: Range; words: readonly string[] }, text: str
   return Number(text) * unit;
 }
 
-/** With a default of `off`, that word is allowed, and is zero. */
+/** If the default is `off`, that word is also accepted, and parses to zero. */
 export function number(summary: string, usual: number | "off", range: Range): Definition<number> {
   const words = usual === "off" ? [usual] : [];
   const definition = { usual: String(usual), summary, words, range, parse: parseNumber };

@@ -6,7 +6,7 @@ import { expect } from "./kinds.js";
 
 const SERVER_BAUD = 115200;
 
-/** What the `stty` setting starts from. */
+/** The modes to which the `stty` setting is applied. */
 export function baseModes(role: "terminal" | "server", dialect: Dialect): SttyState {
   const base = initialState(dialect);
   if (role === "server") {

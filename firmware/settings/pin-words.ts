@@ -2,7 +2,7 @@ import { PIN_NAMES, type Pin, type PinName, type Pins } from "../../hal/pins.js"
 import { visible } from "../base/ascii.js";
 import { splitWords } from "../termios/stty.js";
 
-/** A signal that is here with no pin has been turned off. */
+/** A signal that is present but undefined has been turned off. */
 export type PinChanges = Readonly<Partial<Record<PinName, Pin | undefined>>>;
 
 /** Reads words such as `rts=18`, `dcd=!34` (inverted) and `ri=none`. */

@@ -12,7 +12,7 @@ export const MAX_LENGTH = 4000;
 
 const MALFORMED = "a quoted value is malformed";
 
-/** A backup has these beside the settings. They are for `import`. */
+/** Whether this is a backup's `key` line, which only `import` reads. */
 export function isKeyLine(line: string): boolean {
   return /^key\s/i.test(line);
 }
@@ -54,7 +54,7 @@ function forgivingEntry(line: string): Entry {
   const name = word.toLowerCase().replace(/_/g, "-");
   const [, quoted] = /^("(?:[^"\\]|\\[^])*"|'[^']*')\s*(?:#[^]*)?$/.exec(rest) ?? [];
   const isAllComment = rest.startsWith("#") && /\s$/.test(gap);
-  // Only these two could begin so, and to take one for empty would fail silently.
+  // An SSID or password may begin with #, and reading it as a comment would fail silently.
   if (isAllComment && name.startsWith("wifi-") && /^#\S/.test(rest))
     throw new Error("a value that begins with # must be in quotes");
   const unquoted = isAllComment ? "" : rest.replace(/[ \t]+#[^]*/, "");

@@ -37,13 +37,13 @@ function parse(name: SettingName, text: string): unknown {
   return DEFINITIONS[name].parse(text);
 }
 
-/** A whole set of settings that is known to be usable. It never changes, and holds only what is not at its default. */
+/** An immutable, validated set of settings. It stores only those that differ from their defaults. */
 export class Settings {
   readonly pins: Pins;
   /** What the line is set to when its role starts. */
   readonly lineModes: SttyState;
 
-  /** With only a board, the defaults. */
+  /** Given only `board`, makes the default settings. */
   constructor(
     private readonly board: PinRules,
     private readonly texts: Partial<SettingTexts> = {},
@@ -61,17 +61,17 @@ export class Settings {
     return (name in this.values ? this.values[name] : DEFAULT_VALUES[name]) as SettingValues[Name];
   }
 
-  /** As it was typed. */
+  /** The setting's value as it was typed. */
   text(name: SettingName): string {
     return this.texts[name] ?? DEFAULT_TEXTS[name];
   }
 
-  /** Those that are not at their defaults. */
+  /** The settings that differ from their defaults. */
   changedNames(): SettingName[] {
     return SETTING_NAMES.filter((name) => name in this.texts);
   }
 
-  /** Those that have a port, and something to serve in this role. */
+  /** The services that have a port number and are available in this role. */
   services(): ServiceName[] {
     const serves = this.get("role") === "server";
     return SERVICE_NAMES.filter(
@@ -79,7 +79,7 @@ export class Settings {
     );
   }
 
-  /** These settings with some changes, all or none. Throws a SettingError. */
+  /** A copy with the changes applied. Throws a SettingError if any is invalid. */
   with(changes: Partial<SettingTexts>): Settings {
     const texts: Partial<Record<SettingName, string>> = {};
     const values: Partial<Record<SettingName, unknown>> = {};
@@ -94,7 +94,7 @@ export class Settings {
     return settings;
   }
 
-  /** The rules that concern two settings, and blame the one that has changed. */
+  /** Checks the rules that involve two settings. An error names the one that changed. */
   private checkTogether(changes: Partial<SettingTexts>): void {
     const lacksPin = this.get("rs485-echo") === "drop" && !this.pins.de;
     blame("rs485-echo" in changes ? "rs485-echo" : "pins", () =>

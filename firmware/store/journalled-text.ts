@@ -37,7 +37,7 @@ export class JournalledText {
 
   private async write(text: string): Promise<void> {
     const { store, key } = this;
-    // The journal of a save that was cut short may be the only whole copy. It guards this save too,
+    // An interrupted save's journal may be the only complete copy. Keep it as this save's journal too,
     // so that a full store never has to find room for the old text again.
     const isGuarded = this.journal() !== undefined;
     if (!isGuarded) await store.write(`${key}-next`, text);
@@ -45,7 +45,7 @@ export class JournalledText {
       await store.write(key, text);
     } catch (error) {
       if (isGuarded) throw error;
-      // There was room for only one copy, and the journal is that.
+      // There was room for only one copy, so the journal holds the saved text.
       return;
     }
     await store.remove(`${key}-next`);
