@@ -19,7 +19,7 @@ export type ChipName = "esp32" | "esp32s3" | "esp32c3";
 /** Everything that the adapter needs of the machine under it. */
 export interface Board {
   readonly name: string;
-  /** Whose memory budget holds. A simulator may have none. */
+  /** The chip whose memory budget applies. A simulator may have no budget. */
   readonly chip?: ChipName;
   readonly clock: Clock;
   readonly runs: ByteRuns;
@@ -38,7 +38,7 @@ export interface Board {
   openSodium(): Sodium;
   /** Milliseconds of the processor's own time, which unlike the clock's are never simulated. */
   stopwatch(): number;
-  /** Bytes that are free outside XS, on a real chip. */
+  /** Free bytes in the system heap, outside XS. Only on a real chip. */
   readonly systemFree?: () => number;
   /** Amounts in bytes, by what they are. */
   memory(): Readonly<Record<string, number>>;

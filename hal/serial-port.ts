@@ -107,11 +107,11 @@ export interface SerialPort extends ModemLines {
    */
   markSilences?(characters: number): void;
 
-  /** @internal Its far end reads when it likes, so no close waits for output or throws it away. */
+  /** @internal Output stays readable after a close, so a close neither drains nor discards it. */
   readonly keepsOutput?: boolean;
-  /** @internal Such a port hears of the first open and the last close. */
+  /** @internal Called on the terminal's first open (true) and last close (false). */
   setInUse?(isInUse: boolean): void;
-  /** @internal And it takes what is still queued, just before `close`. */
+  /** @internal With `keepsOutput`, receives the output that is still queued, just before `close`. */
   keepLast?(bytes: Uint8Array): void;
 
   close(): void;

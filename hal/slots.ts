@@ -1,21 +1,21 @@
 /**
- * - settled: the image that runs is the one to keep.
- * - on trial: this is an update's first boot. Any restart goes back, until `confirm`.
- * - rolled back: the last update failed its trial, and this is the image from before it.
+ * - settled: the running image is confirmed.
+ * - on trial: this is an update's first boot. Until `confirm`, any restart rolls it back.
+ * - rolled back: the last update was never confirmed, and the previous image is running.
  */
 export type SlotState = "settled" | "on trial" | "rolled back";
 
-/** Two places for the firmware. One is running, and an update goes to the other. Each call throws or rejects, saying why. */
+/** The two OTA slots: one is running, and updates go to the other. A failed call throws or rejects. */
 export interface Slots {
-  /** The longest image that either takes. */
+  /** The size in bytes of the largest image that fits both slots. */
   readonly capacity: number;
   state(): SlotState;
 
-  /** Starts the other slot afresh. Until `commit`, a restart at any moment boots the running image. */
+  /** Starts writing the inactive slot. Until `commit`, any restart boots the running image. */
   begin(): Promise<void> | void;
-  /** The caller waits for each before the next. One takes at most the time to erase a sector. */
+  /** Await each call before the next. A call blocks for at most one sector erase. */
   append(bytes: Uint8Array, start: number, end: number): Promise<void> | void;
-  /** Checks that it is an image for this chip, and makes it the next to boot, on trial. */
+  /** Checks that the written image is valid for this chip, and selects it for the next boot, on trial. */
   commit(): Promise<void> | void;
   abandon(): void;
 

@@ -1,18 +1,19 @@
-/** A hash or a message authentication code, fed in pieces. It can be started again and again. */
+/** An incremental hash or MAC. Call `start` again to reuse it. */
 export interface Digest {
   /** SHA-256 takes no key. */
   start(key?: Uint8Array): void;
   add(bytes: Uint8Array, start: number, end: number): void;
-  /** These two end it, and forget its key. One writes the result, and one compares it in constant time. */
+  /** Writes the result, and wipes the state and key. */
   finish(target: Uint8Array, at: number): void;
+  /** Like `finish`, but compares the result with `bytes` in constant time. */
   matches(bytes: Uint8Array, at: number): boolean;
 }
 
-/** The size of each result. sodium-native.c has them in the same order. */
+/** Digest sizes. The order must match digest_kind in sodium-native.c. */
 export const DIGEST_BYTES = Object.freeze({ sha256: 32, "hmac-sha256": 32, poly1305: 16 });
 export type DigestKind = keyof typeof DIGEST_BYTES;
 
-/** AES-128 in counter mode, on whole blocks. It leaves `counter` at the next block, and throws if the library fails. */
+/** AES-128-CTR in place, on whole blocks. Advances `counter`, and throws if the library fails. */
 export type AesCtr = (
   bytes: Uint8Array,
   start: number,
@@ -21,7 +22,7 @@ export type AesCtr = (
   counter: Uint8Array,
 ) => void;
 
-/** All the cryptography that there is: libsodium's, and AES. Keys, seeds and points have 32 bytes. */
+/** Every cryptographic primitive in use: libsodium's, and AES. Keys, seeds and points have 32 bytes. */
 export interface Sodium {
   /** Fills the range. */
   random(bytes: Uint8Array, start: number, end: number): void;
@@ -45,7 +46,7 @@ export interface Sodium {
     nonce: Uint8Array,
     block: number,
   ): void;
-  /** Its key has 16 bytes. An XS host may have been built without it. */
+  /** Takes a 16-byte key. Undefined on an XS host that was built without Mbed TLS. */
   readonly aesCtr: AesCtr | undefined;
 }
 
@@ -62,7 +63,7 @@ export function sha256(sodium: Sodium, message: Uint8Array): Uint8Array {
   return result;
 }
 
-/** Libraries keep the counter to themselves, so each binding moves it on: a big-endian number that wraps. */
+/** Adds to the big-endian CTR counter, with wraparound. The AES libraries do not return theirs. */
 export function advanceCounter(counter: Uint8Array, blocks: number): void {
   for (let at = AES_BLOCK - 1, carry = blocks; at >= 0 && carry > 0; at--) {
     carry += counter[at];

@@ -62,7 +62,7 @@ export interface Service {
 }
 
 export interface Announcement extends Closable {
-  /** The name that is answered to, which changes if another host has the one that was asked for. */
+  /** The mDNS name in use. It differs from the requested name after a conflict with another host. */
   hostName(): string;
 }
 

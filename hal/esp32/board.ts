@@ -2,7 +2,7 @@ import type { Board } from "../board.js";
 import { nativeSodium } from "../libsodium/native-sodium.js";
 import { BsdNetwork } from "../sockets/bsd-network.js";
 import { nativeByteRuns } from "../xs/byte-runs.js";
-import { checkPins, CHIPS, inModule, pinsFrom } from "./chips.js";
+import { checkPins, CHIPS, withFlashPins, pinsFrom } from "./chips.js";
 import { esp32Clock } from "./clock.js";
 import { openConsole } from "./console/console.js";
 import { esp32Restarts } from "./restarts/restarts.js";
@@ -20,7 +20,7 @@ const leastFree = native("xstty_system_least_free") as () => number;
 /** `receiveBuffer` is the size of the serial line's receive ring. */
 export function esp32Board(receiveBuffer?: number): Board {
   const name = chipName();
-  const chip = inModule(CHIPS[name], isReserved);
+  const chip = withFlashPins(CHIPS[name], isReserved);
   const clock = esp32Clock;
   const wifi = new Esp32Wifi();
   return {
@@ -31,7 +31,7 @@ export function esp32Board(receiveBuffer?: number): Board {
     runs: nativeByteRuns,
     store: esp32Store,
     slots: esp32Slots,
-    network: new BsdNetwork({ clock, address: "0.0.0.0", link: wifi, mostLingering: 1 }),
+    network: new BsdNetwork({ clock, address: "0.0.0.0", link: wifi, maxLingering: 1 }),
     wifi,
     defaultPins: pinsFrom(chip.usualGpios),
     checkPins: (pins) => checkPins(pins, chip),

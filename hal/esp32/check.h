@@ -3,7 +3,7 @@
 #include "../xs/arguments.h"
 #include "esp_err.h"
 
-// Throws if one of ESP-IDF's calls has failed.
+// Throws a JavaScript error unless `error` is ESP_OK.
 static inline void xstty_check(xsMachine *the, esp_err_t error, const char *what) {
   if (error != ESP_OK) xsUnknownError("%s: %s", what, esp_err_to_name(error));
 }

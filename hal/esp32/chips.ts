@@ -6,7 +6,7 @@ const NO_GPIO = -1;
 export interface Chip {
   /** In the order of PIN_NAMES. None is a strapping or USB pin, and all have pull resistors. */
   readonly usualGpios: readonly number[];
-  /** Pins as good as those, for a module that has its flash on one of them. */
+  /** Substitutes for any of `usualGpios` that a module uses for its flash. */
   readonly spareGpios: readonly number[];
   /** UART0's TX and RX. */
   readonly consoleGpios: readonly number[];
@@ -48,8 +48,8 @@ export const CHIPS = Object.freeze({
   }),
 });
 
-/** The chip in one module, whose flash may be on other pins than most have it: the PICO-V3's is on 18 and 23. */
-export function inModule(chip: Chip, isFlashPin: (gpio: number) => boolean): Chip {
+/** Adapts the pin tables to a module with flash on unusual pins, such as the PICO-V3 (18, 23). */
+export function withFlashPins(chip: Chip, isFlashPin: (gpio: number) => boolean): Chip {
   const flashPins = Array.from({ length: chip.highestGpio + 1 }, (_, gpio) => gpio).filter(
     (gpio) => isFlashPin(gpio) && !chip.unusable.includes(gpio),
   );

@@ -12,7 +12,7 @@ void xstty_system_now(txMachine *the) { fxNumber(the, mxResult, esp_timer_get_ti
 
 void xstty_system_chip(txMachine *the) { fxString(the, mxResult, CONFIG_IDF_TARGET); }
 
-// isReserved(gpio). Until a driver has taken pins, only the flash's are.
+// isReserved(gpio). Before any driver has claimed pins, only the flash pins are reserved.
 void xstty_system_is_reserved(txMachine *the) {
   fxBoolean(the, mxResult, esp_gpio_is_reserved(1ULL << (fxToInteger(the, mxArgv(0)) & 63)));
 }

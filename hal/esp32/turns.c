@@ -1,14 +1,14 @@
-// The SDK runs one round of promise jobs for each message in its queue, so an event could come
-// between two awaits that Node.js never parts. Here every event waits until the jobs have run out.
+// The SDK runs one batch of promise jobs per queued message, so an event could run between two
+// awaits, which never happens on Node.js. This file defers events until no promise job is pending.
 #include <string.h>
 
 #include "../xs/post.h"
 #include "xsAll.h"
-// These declare the message functions only after the engine's header.
+// These two headers declare the message functions only if xsAll.h is included first.
 #include "xs.h"
 #include "xsHost.h"
 
-// A chain of promises that never ends must not stop everything else.
+// A limit, so that an endless promise chain cannot starve events.
 enum { MOST_ROUNDS_TO_WAIT = 256 };
 
 static bool must_wait(txMachine *the) {
@@ -24,8 +24,8 @@ static void on_message(void *machine, void *refcon, uint8_t *message, uint16_t l
   xstty_delivery deliver = (xstty_delivery)refcon;
   int argument;
   memcpy(&argument, message, length);
-  bool is_put_off = must_wait(machine) && xstty_post(machine, deliver, argument);
-  if (!is_put_off) deliver(argument);
+  bool is_deferred = must_wait(machine) && xstty_post(machine, deliver, argument);
+  if (!is_deferred) deliver(argument);
 }
 
 bool xstty_post(void *machine, xstty_delivery deliver, int argument) {

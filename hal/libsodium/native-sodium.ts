@@ -9,7 +9,7 @@ function filled(length: number, fill: (result: Uint8Array) => unknown): Uint8Arr
   return result;
 }
 
-/** As in sodium-native.c. */
+/** At least the size of digest_state, which sodium-native.c asserts. */
 const DIGEST_STATE_BYTES = 256;
 
 type DigestCalls = Readonly<Record<keyof Digest, Native>>;
@@ -39,13 +39,16 @@ class NativeDigest implements Digest {
   }
 }
 
-/** The S3's and C3's AES loses a carry out of the counter's last four bytes, so no call carries out of its last two. */
+/**
+ * The S3's and C3's AES hardware increments only the counter's low 32 bits. To be safe, input is
+ * split wherever the low 16 bits would overflow.
+ */
 function blocksBeforeCarry(counter: Uint8Array): number {
   return 0x10000 - ((counter[AES_BLOCK - 2] << 8) | counter[AES_BLOCK - 1]);
 }
 
-// The functions are bound only in these two, since an XS host may have been built without them.
-// They are arrows, since the SDK's compiler warns of a `function` that holds `native()` and does more than call it.
+// Natives are bound on demand in the two functions below, since an XS host may be built without them.
+// Both are arrow functions: the SDK's compiler warns if a `function` uses `native()` and does anything else.
 
 const nativeAes = (): AesCtr | undefined => {
   try {

@@ -1,7 +1,7 @@
-// AES-128 in counter mode, which libsodium lacks, through the PSA calls of Mbed TLS. On the board
-// they use the chip's AES, whose DMA mode counts in only 32 bits: see native-sodium.ts.
+// AES-128-CTR, which libsodium lacks, through Mbed TLS's PSA API. On the board that uses the AES
+// hardware, whose DMA mode increments only 32 bits of the counter: see native-sodium.ts.
 #if ESP32
-// ESP-IDF builds the library with these, and they decide the size of its structures.
+// Must match ESP-IDF's build of Mbed TLS, since these macros affect the size of its structures.
 #define MBEDTLS_CONFIG_FILE "mbedtls/esp_config.h"
 #define TF_PSA_CRYPTO_USER_CONFIG_FILE "mbedtls/esp_config.h"
 #define MBEDTLS_MAJOR_VERSION 4
@@ -12,7 +12,7 @@
 
 #include "../xs/arguments.h"
 
-// PSA may allocate a copy of what it is given, so that is kept small.
+// PSA may copy its input to the heap, so input is passed in small pieces.
 enum { BLOCK = 16, PIECE = 16 * BLOCK };
 
 static psa_status_t import_key(const uint8_t *bytes, psa_key_id_t *key) {

@@ -15,7 +15,7 @@ static uint8_t *output(xsMachine *the, int length) { return xstty_bytes(the, 0, 
 
 void xstty_sodium_start(xsMachine *the) {
 #if ESP32
-  // On this chip sodium_init has no code to choose between, and would link 35 KB that nothing uses.
+  // sodium_init has no CPU-specific code to select here, and would link in 35 KB of unused code.
   (void)the;
   randombytes_stir();
 #else
@@ -83,7 +83,7 @@ void xstty_sodium_chacha20(xsMachine *the) {
 
 typedef enum { SHA256, HMAC_SHA256, POLY1305 } digest_kind;
 
-// XS moves its buffers and does not align them, so each call works on a copy.
+// XS buffers are unaligned and move during garbage collection, so each call works on a stack copy.
 typedef union {
   crypto_hash_sha256_state sha256;
   crypto_auth_hmacsha256_state hmac;

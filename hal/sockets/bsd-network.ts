@@ -18,10 +18,10 @@ export interface BsdNetworkOptions {
   readonly clock: Clock;
   /** The numeric address that listeners are on. */
   readonly address: string;
-  /** A computer looks after its own. */
+  /** Omitted on a computer, where the operating system manages the network interface. */
   readonly link?: Link;
-  /** While script is busy, each closed socket that lingers can fill a whole window. */
-  readonly mostLingering?: number;
+  /** Limits memory: while JavaScript is busy, each lingering socket can buffer a full TCP window. */
+  readonly maxLingering?: number;
 }
 
 /** The network on the socket core. There is one core, so there can be one of these at a time. */
@@ -65,8 +65,8 @@ export class BsdNetwork implements Network, SocketOwner {
     this.lingering.push(handle);
     this.owners[handle] = lingering;
     lingering.onNews();
-    const { mostLingering = MAX_SOCKETS } = this.options;
-    if (this.lingering.length > mostLingering) this.free(this.lingering[0]);
+    const { maxLingering = MAX_SOCKETS } = this.options;
+    if (this.lingering.length > maxLingering) this.free(this.lingering[0]);
   }
 
   /** Returns why no socket can be opened, or zero. */

@@ -1,17 +1,17 @@
 import { END_OF_STREAM, FAILURES, type Socket, type SocketListener } from "../network.js";
 import { reasonFor, tcpRead, tcpStatus, tcpWrite, WOULD_BLOCK } from "./calls.js";
 
-/** What carries a board's packets. */
+/** A board's network interface. */
 export interface Link {
   /** Called before any socket is opened. */
   start(): void;
-  /** Any number that stands for our own address, or zero if there is none. */
+  /** The local IP address as an opaque number, or zero if there is none. */
   address(): number;
 }
 
 export interface SocketOwner {
   readonly link: Link | undefined;
-  /** Takes the handle back, once script has closed it. */
+  /** Takes ownership of the handle after JavaScript has closed the socket. */
   linger(handle: number): void;
 }
 
@@ -64,7 +64,7 @@ export class BsdSocket implements Socket {
     }
   }
 
-  /** lwIP aborts the connections of an address that has gone, just as it does one that has timed out. */
+  /** lwIP reports a lost IP address and a timeout with the same error, so compare addresses. */
   private hasLostLink(): boolean {
     return Boolean(this.ownAddress) && this.ownAddress !== this.owner.link?.address();
   }

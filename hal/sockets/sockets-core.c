@@ -17,7 +17,7 @@ enum {
   LONGEST_POLL_MS = 500,
   RETRY_US = 1000,
 #if ESP32
-  // lwIP takes a whole window from each caller that has not been accepted yet. Others try again.
+  // lwIP buffers up to a full window for each connection in the backlog. Other clients retry.
   BACKLOG = 2,
   POLL_STACK = 2304,
   LOOKUP_STACK = 3584,
@@ -419,7 +419,8 @@ int xstty_socket_read(int index, uint8_t *bytes, int most) {
   return leave(socket->state == LOST ? 0 : await(socket, POLLIN));
 }
 
-// lwIP would take 16 short writes, each in a buffer of full size. It says that it has room for 8.
+// lwIP accepts 16 short writes, each using a full-size buffer, but clears POLLOUT after 8.
+// Polling before each write keeps to the lower limit.
 static bool is_backed_up(const entry *socket) {
   struct pollfd watched = {.fd = socket->fd, .events = POLLOUT};
   return BSD(poll)(&watched, 1, 0) == 0;

@@ -12,8 +12,8 @@ static int32_t run_length(const uint8_t *bytes, int32_t count, const uint8_t *st
   return next - bytes;
 }
 
-// The chip's memmove takes a byte at a time, and its memcpy a word. A queue that moves up by a
-// good distance can be copied in pieces that do not overlap.
+// The chip's memmove copies bytes, while its memcpy copies words. So data that moves to a lower
+// address, by SHORTEST_PIECE or more, is copied with memcpy in pieces that do not overlap.
 static void move(uint8_t *to, const uint8_t *from, size_t count) {
   size_t distance = (uintptr_t)from - (uintptr_t)to;
   if (distance < SHORTEST_PIECE || -distance < count) {

@@ -1,4 +1,4 @@
-// A script function that native code keeps, to call in a later turn.
+// A JavaScript callback that native code keeps, to call in a later event-loop iteration.
 #pragma once
 
 #include "xsmc.h"
@@ -6,7 +6,7 @@
 typedef struct {
   // NULL while no function is kept.
   xsMachine *machine;
-  // XS links this very slot into its list of roots, so it must not be assigned to while it is kept.
+  // xsRemember links this slot into the list of GC roots, so do not assign to it before xsForget.
   xsSlot function;
 } xstty_callback;
 
@@ -16,7 +16,7 @@ static inline void xstty_callback_drop(xstty_callback *callback) {
   callback->machine = NULL;
 }
 
-// Keeps an argument, in place of any earlier function.
+// Keeps the function in argument `index`, replacing any earlier callback.
 static inline void xstty_callback_keep(xstty_callback *callback, xsMachine *the, int index) {
   xsSlot function = xsArg(index);
   if (callback->machine) xsForget(callback->function);
@@ -25,7 +25,7 @@ static inline void xstty_callback_keep(xstty_callback *callback, xsMachine *the,
   xsRemember(callback->function);
 }
 
-// For a delivery: script must not be running.
+// Call only from the event loop (see xstty_post), never while JavaScript is running.
 static inline void xstty_callback_call(xstty_callback *callback, int value) {
   if (!callback->machine) return;
   xsBeginHost(callback->machine);

@@ -5,6 +5,6 @@
 
 typedef void (*xstty_delivery)(int argument);
 
-// Has `deliver` called in a turn of its own, once the promise jobs of earlier turns have run.
-// Deliveries keep no order. Returns false if the script's queue is full.
+// Schedules `deliver` for its own event-loop iteration, after pending promise jobs have run.
+// Posts may be delivered out of order. Returns false if the JavaScript task's queue is full.
 bool xstty_post(void *machine, xstty_delivery deliver, int argument);

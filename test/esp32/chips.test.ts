@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { checkPins, CHIPS, inModule, pinsFrom } from "../../hal/esp32/chips.js";
+import { checkPins, CHIPS, withFlashPins, pinsFrom } from "../../hal/esp32/chips.js";
 import { PIN_NAMES } from "../../hal/pins.js";
 
 /** Strapping, PSRAM and USB pins, from ESP-IDF's GPIO tables. */
@@ -63,7 +63,7 @@ test.each([
   ["PICO-D4", [6, 7, 8, 11, 16, 17], [26, 27, 18, 19, 21, 22, 23, 32]],
   ["PICO-V3-02", [6, 11, 16, 17, 18, 23], [26, 27, 33, 19, 21, 22, 4, 32]],
 ])("in the %s, only the signals that would be on the flash move", (_, flashPins, gpios) => {
-  const chip = inModule(CHIPS.esp32, (gpio) => flashPins.includes(gpio));
+  const chip = withFlashPins(CHIPS.esp32, (gpio) => flashPins.includes(gpio));
   expect(chip.usualGpios).toEqual(gpios);
   expect(() => checkPins(pinsFrom(chip.usualGpios), chip)).not.toThrow();
   for (const gpio of flashPins)

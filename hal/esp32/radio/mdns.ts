@@ -7,7 +7,7 @@ const close = native("xstty_mdns_stop");
 
 const ANNOUNCEMENT: Announcement = Object.freeze({ hostName, close });
 
-/** There is one responder, so there can be one announcement at a time. */
+/** There is one mDNS responder, so only one announcement can be active at a time. */
 export function announce(wantedName: string, services: readonly Service[]): Announcement {
   try {
     start(wantedName);

@@ -1,5 +1,5 @@
-// The station, on ESP-IDF's own calls. The SDK's module hides why a join has failed, and takes an
-// IPv6 address for a link that is up.
+// Wi-Fi station mode, directly on ESP-IDF. The Moddable SDK's module hides why a join failed, and
+// reports the link as up when it has only an IPv6 address.
 #include <string.h>
 
 #include "../../xs/callback.h"
@@ -9,17 +9,17 @@
 #include "esp_netif.h"
 #include "esp_wifi.h"
 
-// As in wifi.ts. A disconnection comes with ESP-IDF's reason above these bits.
+// Must match wifi.ts. DISCONNECTED carries ESP-IDF's reason code, shifted by REASON_SHIFT.
 enum { ADDRESS_CHANGED = 1, SCAN_DONE = 2, DISCONNECTED = 4, REASON_SHIFT = 8 };
 
 enum { SSID_SIZE = 32, PASSWORD_SIZE = 64 };
 
-static xstty_callback on_news;
+static xstty_callback listener;
 static esp_netif_t *station;
 
-static void deliver(int news) { xstty_callback_call(&on_news, news); }
+static void deliver(int event) { xstty_callback_call(&listener, event); }
 
-static int news_of(esp_event_base_t base, int32_t id, const void *data) {
+static int encode_event(esp_event_base_t base, int32_t id, const void *data) {
   if (base == IP_EVENT)
     return id == IP_EVENT_STA_GOT_IP || id == IP_EVENT_STA_LOST_IP ? ADDRESS_CHANGED : 0;
   if (id == WIFI_EVENT_SCAN_DONE) return SCAN_DONE;
@@ -29,14 +29,14 @@ static int news_of(esp_event_base_t base, int32_t id, const void *data) {
 
 static void on_event(void *unused, esp_event_base_t base, int32_t id, void *data) {
   (void)unused;
-  int news = news_of(base, id, data);
-  if (news) xstty_post(on_news.machine, deliver, news);
+  int event = encode_event(base, id, data);
+  if (event) xstty_post(listener.machine, deliver, event);
 }
 
-// start(onNews), which is called once.
+// start(onEvent). Not to be called again once it has succeeded.
 void xstty_wifi_start(xsMachine *the) {
   const char *what = "Wi-Fi cannot start";
-  xstty_callback_keep(&on_news, the, 0);
+  xstty_callback_keep(&listener, the, 0);
   xstty_check(the, esp_netif_init(), what);
   esp_err_t made = esp_event_loop_create_default();
   if (made != ESP_ERR_INVALID_STATE) xstty_check(the, made, what);
@@ -66,7 +66,7 @@ void xstty_wifi_set_address(xsMachine *the) {
   esp_err_t stopped = esp_netif_dhcpc_stop(station);
   if (stopped != ESP_ERR_ESP_NETIF_DHCP_ALREADY_STOPPED) xstty_check(the, stopped, "DHCP");
   xstty_check(the, esp_netif_set_ip_info(station, &info), "the address");
-  // Only now, since setting the address has cleared the servers.
+  // DNS comes last, since setting the address clears the DNS servers.
   if (dns.ip.u_addr.ip4.addr != 0)
     xstty_check(the, esp_netif_set_dns_info(station, ESP_NETIF_DNS_MAIN, &dns), "DNS");
 }
@@ -85,13 +85,13 @@ void xstty_wifi_join(xsMachine *the) {
   xstty_check(the, esp_wifi_connect(), "the radio refuses");
 }
 
-// It fails only if there was nothing to leave.
+// The result is ignored: the call fails only if there is no connection to end.
 void xstty_wifi_leave(xsMachine *the) {
   (void)the;
   esp_wifi_disconnect();
 }
 
-// In network order, or zero.
+// Returns the IPv4 address in network byte order, or zero if there is none.
 void xstty_wifi_address(xsMachine *the) {
   esp_netif_ip_info_t info;
   bool is_up =
@@ -103,8 +103,8 @@ void xstty_wifi_scan(xsMachine *the) {
   xstty_check(the, esp_wifi_scan_start(NULL, false), "the radio cannot scan");
 }
 
-// nextFound(record), which fills it with the strongest network that is left, as wifi.ts reads it.
-// Returns whether there was one. Each call frees a record, so all must be taken.
+// nextFound(record): pops the strongest remaining scan result into `record`, or returns false.
+// Call it until it returns false, since each call frees one of ESP-IDF's records.
 void xstty_wifi_next_found(xsMachine *the) {
   uint8_t *record = xstty_bytes(the, 0, 0, 4 + SSID_SIZE, 1);
   wifi_ap_record_t found;

@@ -3,7 +3,7 @@ import { LINK_FAILURES, MAX_ACCESS_POINTS } from "../../wifi.js";
 import type { AccessPoint, JoinRequest, Wifi, WifiListener } from "../../wifi.js";
 import { announce } from "./mdns.js";
 
-const start = native("xstty_wifi_start") as (onNews: (news: number) => void) => void;
+const start = native("xstty_wifi_start") as (onEvent: (event: number) => void) => void;
 const setAddress = native("xstty_wifi_set_address") as (...addresses: string[]) => void;
 const join = native("xstty_wifi_join") as (...args: (Uint8Array | number | string)[]) => void;
 const leave = native("xstty_wifi_leave");
@@ -11,13 +11,13 @@ const ownAddress = native("xstty_wifi_address") as () => number;
 const scan = native("xstty_wifi_scan");
 const nextFound = native("xstty_wifi_next_found") as (record: Uint8Array) => boolean;
 
-// As in wifi-native.c.
+// Must match wifi-native.c.
 const SCAN_DONE = 2;
 const DISCONNECTED = 4;
 const REASON_SHIFT = 8;
 const RECORD_SIZE = 36;
 
-/** By ESP-IDF's wifi_auth_mode_t. */
+/** Indexed by ESP-IDF's wifi_auth_mode_t. */
 const SECURITIES: readonly string[] = Object.freeze([
   "none",
   "wep",
@@ -29,7 +29,7 @@ const SECURITIES: readonly string[] = Object.freeze([
   "wpa2_wpa3_psk",
 ]);
 
-/** By its wifi_err_reason_t. A wrong password shows only as a handshake that fails. */
+/** `reason` is a wifi_err_reason_t. A wrong password shows only as a failed handshake. */
 function failureFor(reason: number): string {
   if ([14, 15, 202, 204].includes(reason)) return LINK_FAILURES.wrongPassword;
   if (reason === 201 || reason === 212) return LINK_FAILURES.notFound;
@@ -37,7 +37,7 @@ function failureFor(reason: number): string {
   return reason === 200 ? LINK_FAILURES.signalLost : `${LINK_FAILURES.dropped} (reason ${reason})`;
 }
 
-function takeFound(): AccessPoint[] {
+function takeScanResults(): AccessPoint[] {
   const found: AccessPoint[] = [];
   const record = new Uint8Array(RECORD_SIZE);
   while (nextFound(record)) {
@@ -57,13 +57,13 @@ export class Esp32Wifi implements Wifi, Link {
   readonly announce = announce;
   private isStarted = false;
   private listener: WifiListener | undefined;
-  /** The address that the listener has been told of, or zero. */
+  /** The address last reported to the listener, or zero. */
   private reported = 0;
   private onScanned: ((found: AccessPoint[]) => void) | undefined;
 
   /** Starts the radio and the TCP/IP stack, which cost nothing until then. */
   start(): void {
-    if (!this.isStarted) start((news) => this.hear(news));
+    if (!this.isStarted) start((event) => this.handleEvent(event));
     this.isStarted = true;
   }
 
@@ -100,19 +100,19 @@ export class Esp32Wifi implements Wifi, Link {
     });
   }
 
-  private hear(news: number): void {
-    if (news & DISCONNECTED) this.goDown(failureFor(news >> REASON_SHIFT));
-    else if (news & SCAN_DONE) this.endScan();
-    else this.followAddress();
+  private handleEvent(event: number): void {
+    if (event & DISCONNECTED) this.goDown(failureFor(event >> REASON_SHIFT));
+    else if (event & SCAN_DONE) this.endScan();
+    else this.reportAddressChange();
   }
 
   private endScan(): void {
-    const found = takeFound();
+    const found = takeScanResults();
     this.onScanned?.(found);
     this.onScanned = undefined;
   }
 
-  private followAddress(): void {
+  private reportAddressChange(): void {
     const address = ownAddress();
     if (!this.listener || address === this.reported) return;
     this.reported = address;

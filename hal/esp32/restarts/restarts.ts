@@ -22,8 +22,8 @@ const KINDS: readonly RestartKind[] = Object.freeze([
 ]);
 
 /**
- * The SDK feeds the watchdog only when its loop wakes, and may sleep for all but a millisecond of
- * the watchdog's time. This wakes it well before.
+ * The SDK feeds the watchdog only when its event loop wakes, and may sleep until 1 ms before the
+ * watchdog's timeout. A timer at this interval wakes the loop well before that.
  */
 const HEARTBEAT_MS = (1000 * WATCHDOG_SECONDS) / 10;
 

@@ -1,4 +1,4 @@
-// The two firmware slots, through ESP-IDF's update calls. The bootloader does the going back.
+// The two OTA slots, through ESP-IDF's OTA API. The bootloader performs the rollback.
 #include "../check.h"
 #include "esp_ota_ops.h"
 
@@ -32,7 +32,7 @@ void xstty_slots_abandon(xsMachine *the) {
   writing = 0;
 }
 
-// Each sector is erased as it is reached. To erase them all at once would outlast the watchdog.
+// Sectors are erased as they are written: erasing the whole slot at once would trip the watchdog.
 void xstty_slots_begin(xsMachine *the) {
   xstty_slots_abandon(the);
   esp_err_t begun = esp_ota_begin(other_slot(), OTA_WITH_SEQUENTIAL_WRITES, &writing);

@@ -8,7 +8,7 @@ const commit = native("xstty_slots_commit");
 const abandon = native("xstty_slots_abandon");
 const confirm = native("xstty_slots_confirm");
 
-/** As in slots-native.c. */
+/** In the order of the enum in slots-native.c. */
 const STATES: readonly SlotState[] = Object.freeze(["settled", "on trial", "rolled back"]);
 
 export const esp32Slots = Object.freeze<Slots>({

@@ -80,8 +80,8 @@ bool xstty_hw_post(int port, void *machine) {
 
 XSTTY_IRAM int64_t xstty_hw_now_us(void) { return esp_timer_get_time(); }
 
-// The timer's task is shared, and mDNS's timer can hold it up on a mutex. RS-485 cannot wait for
-// that.
+// The esp_timer task is shared, and mDNS's callback can block it on a mutex. RS-485 turnaround
+// cannot wait that long, so the timer runs in an interrupt handler where possible.
 #if CONFIG_ESP_TIMER_SUPPORTS_ISR_DISPATCH_METHOD
 #define TIMER_DISPATCH ESP_TIMER_ISR
 #else

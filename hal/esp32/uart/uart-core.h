@@ -49,7 +49,7 @@ uint32_t xstty_uart_take_events(int port);
 
 void xstty_uart_interrupt(int port);
 void xstty_uart_line_interrupt(int port, uint32_t line);
-// From a task or a handler, and perhaps once more after the port has closed.
+// Called from a task or an interrupt handler, possibly once more after the port has closed.
 void xstty_uart_timer(int port);
 // Posts the wake-ups that are due. Returns false if it must be called again, a little later.
 bool xstty_uart_courier(void);

@@ -15,8 +15,8 @@
 #define XSTTY_IRAM
 #endif
 
-// The classic ESP32 is short of data RAM, and has spare instruction RAM that takes only whole
-// words.
+// The classic ESP32 is short of data RAM, so its ring buffers use 32-bit entries. They can then go
+// in spare instruction RAM, which allows only 32-bit access.
 #if CONFIG_IDF_TARGET_ESP32
 typedef volatile uint32_t xstty_rx_entry, xstty_tx_entry;
 #else
@@ -109,8 +109,8 @@ int xstty_hw_tx_level(int port);
 // It lags the transmitter, so it is true for a moment as the FIFO's last byte starts.
 bool xstty_hw_tx_idle(int port);
 void xstty_hw_want_tx_room(int port, bool wanted);
-// XSTTY_HW_TX_DONE is neither reported nor an interrupt unless it is wanted. Some UARTs hold it for
-// as long as the FIFO is empty, and would interrupt without end.
+// Enables or masks XSTTY_HW_TX_DONE; while masked, it is not reported either. Some UARTs assert it
+// for as long as the TX FIFO is empty, which would cause an interrupt storm.
 void xstty_hw_want_tx_done(int port, bool wanted);
 void xstty_hw_set_break(int port, bool on);
 void xstty_hw_obey_cts(int port, bool obeyed);

@@ -44,7 +44,7 @@ XSTTY_IRAM void xstty_start_break_if_quiet(uart *u) {
 }
 
 static XSTTY_IRAM void fill_fifo(uart *u, int room) {
-  // This may take input, and so a STOP.
+  // set_driver may read the RX FIFO, and a STOP character there pauses output.
   set_driver(u, true);
   if (!xstty_has_byte_to_send(u)) return;
   int port = u->port, keep = ~u->stick_mask, stuck = u->stick_value;
