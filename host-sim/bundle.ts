@@ -8,7 +8,7 @@ import { UserError } from "./user-error.js";
 
 const LARGEST_SOURCE_MIB = 16;
 
-/** Throws unless it is a file that could be a user's command. */
+/** Throws unless a --program path is a regular file within the size limit. */
 export function checkProgram(path: string): void {
   const file = statSync(path, { throwIfNoEntry: false });
   if (!file) throw new UserError(`--program ${path}: there is no such file`);

@@ -1,15 +1,15 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { decodeText } from "../firmware/base/text.js";
 
-/** Counted as it comes, since a pipe or a device has no size and may have no end. */
-export function readBounded(path: string, mostMiB: number): Buffer {
+/** Checks the limit while reading, since a pipe or a device has no size and may never end. */
+export function readBounded(path: string, maxMiB: number): Buffer {
   const fd = openSync(path, "r");
   const chunks: Buffer[] = [];
   const chunk = Buffer.alloc(1 << 16);
   try {
     for (let size = 0, count = readSync(fd, chunk); count > 0; count = readSync(fd, chunk)) {
       size += count;
-      if (size > mostMiB << 20) throw new Error(`larger than ${mostMiB} MiB`);
+      if (size > maxMiB << 20) throw new Error(`larger than ${maxMiB} MiB`);
       chunks.push(Buffer.from(chunk.subarray(0, count)));
     }
     return Buffer.concat(chunks);

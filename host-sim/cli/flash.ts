@@ -85,7 +85,7 @@ function listComponents(project: string): void {
   );
   mkdirSync(join(project, "main"), { recursive: true });
   const [file, text] = ["main/idf_component.yml", `dependencies:\n${lines.join("")}`];
-  // A new date would have CMake configure everything again.
+  // Written only if changed: a new timestamp would make CMake reconfigure everything.
   if (textOf(project, file) !== text) writeFileSync(join(project, file), text);
 }
 
@@ -117,13 +117,13 @@ async function buildAndFlash(
   removeFirmware(idfOutput);
   rmSync(imagePath, { force: true });
   try {
-    // mcconfig's own way to flash also kills processes by name, so it only builds.
+    // Build only, since mcconfig's flash target also kills processes by name.
     const target = `esp32/${TARGETS[board]}`;
     run(output, "mcconfig", "-m", "-p", target, "-t", "build", "-o", output, manifest);
     // mcconfig ignores a failure of ESP-IDF's part of the build, and would leave an older image.
     run(project, "idf.py", "build");
   } finally {
-    // ESP-IDF fails by itself if neither slot is large enough, without saying what to do.
+    // Also after a failure: ESP-IDF's own error for an image that fits no OTA slot gives no advice.
     checkFirmwareSize(idfOutput, program.length > 0);
   }
   mkdirSync(folder, { recursive: true });

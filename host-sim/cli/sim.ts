@@ -62,7 +62,7 @@ async function overridesFrom(options: SimOptions): Promise<Partial<SettingTexts>
 }
 
 interface Traces {
-  /** The run has got going. */
+  /** Call once the firmware has booted. Until then, existing trace files are left intact. */
   start(): void;
   finish(atMs: number): Promise<void>;
 }
@@ -187,12 +187,12 @@ export async function sim(options: SimOptions): Promise<void> {
     announcePorts(message, options.listen);
     const wayOut =
       options.state === undefined ? "" : ". A saved port can be left out, as in --set ssh=off";
-    const needless = serverFlags.filter((name) => options[name]).map((name) => `--${name}`);
+    const misusedFlags = serverFlags.filter((name) => options[name]).map((name) => `--${name}`);
     if (message.portProblems.length > 0) return fail(message.portProblems[0] + wayOut);
     if (!isFirstBoot) return;
-    if (!message.isServer && needless.length > 0)
+    if (!message.isServer && misusedFlags.length > 0)
       return fail(
-        `${needless.join(" and ")} ${needless.length > 1 ? "need" : "needs"} --role server`,
+        `${misusedFlags.join(" and ")} ${misusedFlags.length > 1 ? "need" : "needs"} --role server`,
       );
     traces.start();
     if (web === undefined) attachUser(machine, userPort, message, options, quit);

@@ -5,12 +5,12 @@ import { UserError } from "../user-error.js";
 import { loadOptional } from "./optional.js";
 import { SerialDevice } from "./serial-device.js";
 
-/** The console's, and the ROM loader's. A chip's own USB port takes no notice of the speed. */
+/** For both the console and the ROM loader. A chip's built-in USB port ignores the speed. */
 const FORMAT = { baud: 115200, dataBits: 8, parity: "none", stopBits: 1 } as const;
 /** What Linux and macOS call a USB serial port. */
 const USB_PORT = /^(tty(USB|ACM)\d+|cu\.(usb|wchusb|SLAB).*)$/;
 
-/** The package's own list needs udevadm on Linux, so it is asked only on Windows. */
+/** SerialPort.list() needs udevadm on Linux, so it is used only on Windows. */
 export async function usbPorts(command: string): Promise<string[]> {
   if (process.platform !== "win32") {
     return readdirSync("/dev").flatMap((name) => (USB_PORT.test(name) ? [`/dev/${name}`] : []));
@@ -19,7 +19,7 @@ export async function usbPorts(command: string): Promise<string[]> {
   return (await SerialPort.list()).flatMap(({ path, vendorId }) => (vendorId ? [path] : []));
 }
 
-/** `usage` shows how a port is named. */
+/** Returns the only port, or throws. `usage` is the syntax for naming a port, for the error message. */
 export function choosePort(ports: readonly string[], usage: string): string {
   if (ports.length === 1) return ports[0];
   throw new UserError(

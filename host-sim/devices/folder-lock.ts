@@ -3,7 +3,7 @@ import { join } from "node:path";
 
 function isRunning(pid: number): boolean {
   try {
-    // Signal 0 only asks.
+    // Signal 0 only checks that the process exists.
     return process.kill(pid, 0);
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === "EPERM";
@@ -11,22 +11,22 @@ function isRunning(pid: number): boolean {
 }
 
 /**
- * Keeps other simulators out until this process ends, however it ends. Each leaves its mark before
- * it looks for another's, so two that start together cannot both get in.
+ * Locks the folder until this process exits or is killed. Each simulator creates its lock file
+ * before checking for others, so two that start together cannot both get the lock.
  */
 export function lockFolder(folder: string): void {
-  const markOf = (pid: number): string => join(folder, `.in-use-by-${pid}`);
+  const lockFileOf = (pid: number): string => join(folder, `.in-use-by-${pid}`);
   try {
-    writeFileSync(markOf(process.pid), "");
+    writeFileSync(lockFileOf(process.pid), "");
   } catch {
-    // Nothing can be saved there either, so there is nothing to guard.
+    // The folder is not writable, so no state can be saved and no lock is needed.
     return;
   }
-  process.once("exit", () => rmSync(markOf(process.pid), { force: true }));
+  process.once("exit", () => rmSync(lockFileOf(process.pid), { force: true }));
   for (const name of readdirSync(folder)) {
     const pid = Number(/^\.in-use-by-([1-9]\d*)$/.exec(name)?.[1] ?? process.pid);
     if (pid === process.pid) continue;
     if (isRunning(pid)) throw new Error(`another simulator is using it, as process ${pid}`);
-    rmSync(markOf(pid), { force: true });
+    rmSync(lockFileOf(pid), { force: true });
   }
 }

@@ -20,7 +20,7 @@ function readEntry(folder: string, name: string): [key: string, text: string] {
   return [name.slice(0, -".txt".length), decodeTextFile(readBounded(path, LARGEST_MIB))];
 }
 
-/** The board's store is a folder with KEY.txt for each key. It is this process's until it exits. */
+/** Locks the folder until this process exits, and reads the store: one KEY.txt file for each key. */
 export function openStateFolder(folder: string): Record<string, string> {
   try {
     if (statSync(folder, { throwIfNoEntry: false })?.isFile())

@@ -16,18 +16,18 @@ const PART_NAMES = {
   app: FIRMWARE_PART,
 };
 const FIRMWARE_FILE = "xs_esp32.bin";
-/** What the adapter itself leaves of a slot, for users' programs. */
+/** Space in an OTA slot that the base firmware must leave free for users' programs. */
 const SPARE_BYTES = 64 << 10;
 
 type FlasherArgs = Partial<Record<string, { offset: string; file: string }>>;
 
-/** So that a failed build is not blamed on the size of an earlier one. */
+/** Run before a build, so that `checkFirmwareSize` never measures a stale binary. */
 export function removeFirmware(folder: string): void {
-  // ESP-IDF makes the file again only if its stamp is missing or old.
+  // ESP-IDF regenerates the binary only if its timestamp file is missing or out of date.
   for (const file of [".bin_timestamp", FIRMWARE_FILE]) rmSync(join(folder, file), { force: true });
 }
 
-/** Refuses firmware that is too large. There may be none, if the build failed before it linked. */
+/** Throws if the binary is too large. A missing binary passes: the build failed before linking. */
 export function checkFirmwareSize(folder: string, hasPrograms: boolean): void {
   const size = statSync(join(folder, FIRMWARE_FILE), { throwIfNoEntry: false })?.size ?? 0;
   const limit = hasPrograms ? SLOT_BYTES : SLOT_BYTES - SPARE_BYTES;
@@ -52,7 +52,7 @@ function readParts(folder: string): Part[] {
 export function imageOfBuild(folder: string, chip: string): Buffer {
   try {
     const file = makeImage({ chip, version: VERSION, parts: readParts(folder) });
-    // Better refused now than by whoever is handed the file.
+    // Validate now, so that a bad image fails the build and not a later flash.
     parseImage(file);
     return file;
   } catch (error) {

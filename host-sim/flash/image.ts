@@ -26,7 +26,7 @@ export interface Image {
 
 const sha256 = (bytes: Uint8Array): Uint8Array => createHash("sha256").update(bytes).digest();
 
-/** The bytes of an image file. Nothing is checked until they are read. */
+/** Serializes an image without validating it; `parseImage` does that. */
 export function makeImage({ chip, version, parts }: Image): Buffer {
   const listed = parts.map(({ name, offset, bytes }) => ({
     name,
@@ -38,11 +38,11 @@ export function makeImage({ chip, version, parts }: Image): Buffer {
   return Buffer.concat([header, ...parts.map(({ bytes }) => bytes)]);
 }
 
-function checkPlaces(parts: readonly Part[]): void {
+function checkLayout(parts: readonly Part[]): void {
   const taken = [{ name: "the settings and keys (NVS)", ...NVS }];
   for (const { name, offset, bytes } of parts) {
     const end = offset + bytes.length;
-    // Otherwise the erasing of its first sector would take some of a neighbour.
+    // Erasing an unaligned part's first sector would also erase the data before it.
     if (offset % SECTOR_BYTES !== 0) throw damaged(`its ${name} does not start on a sector`);
     if (end > FLASH_BYTES) throw damaged(`its ${name} ends beyond ${FLASH_BYTES >> 20} MiB`);
     const other = taken.find((place) => offset < place.offset + place.size && place.offset < end);
@@ -51,7 +51,7 @@ function checkPlaces(parts: readonly Part[]): void {
   }
 }
 
-/** Checks all of an image file's bytes. Throws, naming the cause. */
+/** Parses an image file, and verifies its checksums and layout. Throws with the reason. */
 export function parseImage(file: Uint8Array): Image {
   const header = parseHeader(file, sha256);
   let position = HEADER_BYTES;
@@ -63,7 +63,7 @@ export function parseImage(file: Uint8Array): Image {
     return { name, offset, bytes };
   });
   if (position < file.length) throw damaged("something follows its last part");
-  checkPlaces(parts);
+  checkLayout(parts);
   return { ...header, parts };
 }
 

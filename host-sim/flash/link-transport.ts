@@ -1,9 +1,9 @@
 import { Transport } from "esptool-js";
 import type { Link } from "./link.js";
 
-/** esptool-js's framing, which is made for Web Serial, on a link that is already open. */
+/** Adapts esptool-js's SLIP transport, written for Web Serial, to a link that is already open. */
 export class LinkTransport extends Transport {
-  hasGone = false;
+  isDisconnected = false;
   private readonly gone: Promise<never>;
 
   constructor(readonly link: Link) {
@@ -16,12 +16,12 @@ export class LinkTransport extends Transport {
       onGone = reject;
     });
     this.gone.catch(() => {
-      this.hasGone = true;
+      this.isDisconnected = true;
     });
     void super.readLoop();
   }
 
-  /** Without the race, a board that has gone would cost every retry its whole timeout. */
+  /** Fails at once on a disconnect. Otherwise every retry would wait for its full timeout. */
   override read(timeoutMs: number): Promise<Uint8Array> {
     return Promise.race([this.gone, super.read(timeoutMs)]);
   }
@@ -33,6 +33,6 @@ export class LinkTransport extends Transport {
   override async connect(): Promise<void> {}
   override async disconnect(): Promise<void> {}
   override async readLoop(): Promise<void> {}
-  /** It would print, even with tracing off. */
+  /** The base class prints even with tracing off. */
   override trace(): void {}
 }

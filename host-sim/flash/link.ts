@@ -3,10 +3,10 @@ export interface Lines {
   readonly rts: boolean;
 }
 
-/** The way to a board's ROM loader. */
+/** A serial or TCP connection to a board's ROM loader. */
 export interface Link {
   readonly name: string;
-  /** Never empty. Rejects once the board has gone. */
+  /** Resolves to at least one byte. Rejects once the board has disconnected. */
   read(): Promise<Uint8Array>;
   write(bytes: Uint8Array): Promise<void>;
   /** Resolves to false if there are no modem lines to set. */

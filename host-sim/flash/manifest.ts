@@ -1,4 +1,4 @@
-// What mcconfig is given to build: the adapter's manifest, with its TypeScript bundled, and the user's programs.
+// Generates mcconfig's input: the adapter's manifest, its bundled TypeScript and the user's programs.
 import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { bundle, checkProgram } from "../bundle.js";
@@ -19,7 +19,7 @@ function typeScriptFiles(): string[] {
   );
 }
 
-/** As one module, it takes 200 KB less flash than as hundreds, each with its imports. */
+/** One bundled module takes 200 KB less flash than hundreds of modules, each with its own imports. */
 async function bundleAdapter(exportsLibrary: boolean): Promise<string> {
   const libraries = exportsLibrary ? Object.values(LIBRARY) : [];
   const source = [
@@ -32,11 +32,11 @@ async function bundleAdapter(exportsLibrary: boolean): Promise<string> {
     minifySyntax: true,
     minifyIdentifiers: true,
   });
-  // esbuild turns each top-level const into a var, for which the preloader would keep a place in RAM.
+  // esbuild turns each top-level const into a var, for which the XS preloader would reserve RAM.
   return code.replace(/^var /gm, "const ");
 }
 
-/** Bundled, since the board would not find a file that the program imports until it started. */
+/** Bundled so that a missing import fails the build, and not the board's boot. */
 function bundleProgram(path: string): Promise<string> {
   checkProgram(path);
   const options = { format: "esm" as const, alias: {}, external: ["xstty"] };

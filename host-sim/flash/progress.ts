@@ -1,5 +1,5 @@
 const BAR_WIDTH = 30;
-/** The percentages between plain lines. */
+/** Percentage points between progress lines when the output is not a terminal. */
 const STEP = 25;
 
 export interface Output {

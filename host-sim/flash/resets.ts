@@ -1,11 +1,11 @@
-// Resets by DTR and RTS. RTS alone holds the chip in reset, and DTR alone asks for its ROM loader.
+// DTR/RTS reset sequences. RTS alone holds the chip in reset, and DTR alone selects the ROM loader.
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Link } from "./link.js";
 
 export type Reset = readonly (readonly [dtr: 0 | 1, rts: 0 | 1, holdMs: number])[];
 
-/** The USB port of a C3 or S3 forgets the request if both lines are ever off before the reset. */
-const BY_OWN_USB: Reset = [
+/** A C3's or S3's USB-Serial-JTAG port cancels download mode if both lines drop before the reset. */
+const USB_JTAG_RESET: Reset = [
   [0, 0, 100],
   [1, 0, 100],
   [1, 1, 0],
@@ -13,18 +13,18 @@ const BY_OWN_USB: Reset = [
   [0, 0, 0],
 ];
 
-/** A bridge's board reads DTR as it leaves reset, which a large capacitor can delay. */
-const byBridge = (holdMs: number): Reset => [
+/** With a USB-UART bridge, DTR is sampled as the chip leaves reset, which a large capacitor delays. */
+const bridgeReset = (holdMs: number): Reset => [
   [0, 1, 100],
   [1, 0, holdMs],
   [0, 0, 0],
 ];
 
 /**
- * Tried in turn, since nothing portable tells what kind of port it is. The first only restarts a
- * board that has a bridge.
+ * Tried in order, since there is no portable way to detect the port type. On a board with a
+ * USB-UART bridge, the first sequence merely restarts the firmware.
  */
-export const INTO_LOADER: readonly Reset[] = [BY_OWN_USB, byBridge(50), byBridge(550)];
+export const INTO_LOADER: readonly Reset[] = [USB_JTAG_RESET, bridgeReset(50), bridgeReset(550)];
 
 export const INTO_FIRMWARE: Reset = [
   [0, 1, 100],

@@ -5,12 +5,12 @@ import type { LinkTransport } from "./link-transport.js";
 import { INTO_LOADER, reset } from "./resets.js";
 
 const SPI_SET_PARAMS = 0x0b;
-/** The most that the ROM takes at once. */
+/** The ROM loader's maximum write block size. */
 const BLOCK_BYTES = 0x400;
 const QUIET_MS = 200;
 const CLASSIC_EFUSES = 0x3ff5a000;
 
-/** The RTC watchdog's and the super watchdog's registers, and those that unlock them. */
+/** Config and write-protect registers of the RTC watchdog and the super watchdog (SWD). */
 const WATCHDOGS: Partial<Record<string, Record<"rtc" | "rtcLock" | "swd" | "swdLock", number>>> = {
   esp32c3: { rtc: 0x60008090, rtcLock: 0x600080a8, swd: 0x600080ac, swdLock: 0x600080b0 },
   esp32s3: { rtc: 0x60008098, rtcLock: 0x600080b0, swd: 0x600080b4, swdLock: 0x600080b8 },
@@ -26,8 +26,8 @@ function words(...values: number[]): Uint8Array {
 }
 
 /**
- * A chip's ROM loader, with no stub. esptool-js's `main` and `writeFlash` work only with its stub,
- * so this is built on its single commands, and does what esptool.py does for a ROM.
+ * Talks to the ROM loader without a flasher stub. esptool-js's `main` and `writeFlash` need the
+ * stub, so this class uses the low-level commands, as `esptool.py --no-stub` does.
  */
 export class RomLoader extends ESPLoader {
   constructor(private readonly linkTransport: LinkTransport) {
@@ -44,14 +44,14 @@ export class RomLoader extends ESPLoader {
     }));
   }
 
-  /** A slow board is greeted more than once, and its other answers would spoil the next command's. */
+  /** A slow board gets SYNC more than once. Drain the extra replies, or the next command reads them. */
   override async sync(): Promise<[number, Uint8Array]> {
     const answer = await super.sync();
     await this.transport.drainInput(QUIET_MS, 10 * QUIET_MS);
     return answer;
   }
 
-  /** As an image file spells it. */
+  /** In the spelling of image files, such as `esp32c3`. */
   get chipName(): string {
     return this.chip.CHIP_NAME.replace("-", "").toLowerCase();
   }
@@ -68,7 +68,7 @@ export class RomLoader extends ESPLoader {
     return isOdd(flashCryptCnt) || parsedFlags.SECURE_BOOT_EN || this.secureDownloadMode;
   }
 
-  /** A reset by the chip's own USB port leaves them running, and they would cut a write short. */
+  /** A reset through USB-Serial-JTAG leaves the watchdogs running, and they would interrupt a write. */
   async stopWatchdogs(): Promise<void> {
     const registers = WATCHDOGS[this.chipName];
     if (!registers) return;
@@ -81,11 +81,11 @@ export class RomLoader extends ESPLoader {
     await this.writeReg(swdLock, 0);
   }
 
-  /** Resolves to the flash's size in bytes, unless it is of an unknown kind. */
+  /** Resolves to the flash size in bytes, or undefined if the flash ID is not recognized. */
   async attachFlash(): Promise<number | undefined> {
     const pins = this.chipName === "esp32" ? await this.classicFlashPins() : 0;
     await this.checkCommand("attach the flash", this.ESP_SPI_ATTACH, words(pins, 0));
-    // Until told, the ROM refuses whatever is beyond 2 MiB.
+    // Until the size is set, the ROM rejects addresses beyond 2 MiB.
     const geometry = words(0, FLASH_BYTES, 0x10000, SECTOR_BYTES, 0x100, 0xffff);
     await this.checkCommand("set the flash's size", SPI_SET_PARAMS, geometry);
     const size = await this.detectFlashSize();
@@ -93,12 +93,12 @@ export class RomLoader extends ESPLoader {
   }
 
   /**
-   * Erases the part's sectors, and writes it. Not compressed: the classic ESP32's ROM would write
-   * on to a multiple of 32 KiB, which after the partition table is all of NVS.
+   * Erases and writes one part, uncompressed: the classic ESP32's ROM pads a compressed write to a
+   * multiple of 32 KiB, so writing the partition table would overwrite all of NVS.
    */
   async writePart({ offset, bytes }: Part, onProgress: (fraction: number) => void): Promise<void> {
     const blocks = Math.ceil(bytes.length / BLOCK_BYTES);
-    // esptool-js's `flashBegin` sends this word to the classic ESP32 too, which has no such field.
+    // Not `flashBegin`: it always sends the encryption flag, a field that the classic ESP32 lacks.
     const unencrypted = this.chipName === "esp32" ? [] : [0];
     const request = words(bytes.length, blocks, BLOCK_BYTES, offset, ...unencrypted);
     const eraseMs = this.timeoutPerMb(this.ERASE_REGION_TIMEOUT_PER_MB, bytes.length);
@@ -112,9 +112,9 @@ export class RomLoader extends ESPLoader {
     }
   }
 
-  /** In hex. */
+  /** The MD5 of a flash region, in hex. */
   async md5(offset: number, size: number): Promise<string> {
-    // The ROM answers in hex, which esptool-js puts in hex again.
+    // The ROM replies in hex, and esptool-js hex-encodes that reply again.
     return Buffer.from(await this.flashMd5sum(offset, size), "hex").toString();
   }
 
@@ -122,7 +122,7 @@ export class RomLoader extends ESPLoader {
     return this.readReg(CLASSIC_EFUSES + 4 * word);
   }
 
-  /** The ROM does not look them up itself for flash inside the package, as in a PICO. */
+  /** Reads the SPI flash pins from eFuse. The ROM does not do so for in-package flash, as in a PICO. */
   private async classicFlashPins(): Promise<number> {
     const pads = await this.readClassicEfuse(5);
     const [clock, q, d, select] = [0, 5, 10, 15].map((shift) => (pads >> shift) & 0x1f);

@@ -7,8 +7,8 @@ const COMMAND = "xstty flash --image";
 const [TIOCMSET, TIOCM_DTR, TIOCM_RTS] = [0x5418, 2, 4];
 
 /**
- * The serialport package ends a break before it sets the lines, and gives up where Linux says that
- * the device has none, as for many a ttyACM. Node.js has no ioctl, but nearly every Linux has Perl.
+ * The serialport package clears break before setting the lines, and fails on devices without break
+ * support, such as many a ttyACM. Node.js has no ioctl, but nearly every Linux system has Perl.
  */
 function setLinesByPerl(fd: number, { dtr, rts }: Lines): boolean {
   const bits = (dtr ? TIOCM_DTR : 0) | (rts ? TIOCM_RTS : 0);
@@ -21,7 +21,7 @@ function setLinesByPerl(fd: number, { dtr, rts }: Lines): boolean {
 
 export async function openSerialLink(path: string): Promise<Link> {
   const device = await openBoardPort(path, COMMAND);
-  // Opened once, since every opening raises both lines.
+  // For `setLinesByPerl`. Opened only once, since every open asserts DTR and RTS.
   const { O_RDWR, O_NOCTTY, O_NONBLOCK } = constants;
   const fd =
     process.platform === "linux" ? openSync(path, O_RDWR | O_NOCTTY | O_NONBLOCK) : undefined;

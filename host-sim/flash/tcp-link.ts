@@ -25,7 +25,7 @@ export async function openTcpLink(name: string, host: string, port: number): Pro
     throw new UserError(`cannot connect to ${name}: ${cause}`);
   });
   const chunks = socket[Symbol.asyncIterator]() as AsyncIterator<Buffer, undefined>;
-  // A read reports it.
+  // Socket errors surface through `read`.
   socket.on("error", () => undefined);
   return {
     name,

@@ -10,7 +10,7 @@ import { INTO_FIRMWARE, INTO_LOADER, reset } from "./resets.js";
 import { RomLoader } from "./rom-loader.js";
 
 export interface WriteOptions {
-  /** The settings and keys too. */
+  /** Also erase the settings and keys (NVS). */
   readonly erase?: boolean;
   readonly output: Output;
 }
@@ -26,7 +26,7 @@ async function prepare(loader: RomLoader, chip: string): Promise<void> {
   if (await loader.isSecured())
     throw new Error("the chip has secure boot or flash encryption on, and would not start");
   await loader.stopWatchdogs();
-  // A smaller flash wraps around, so even the checksums might not tell.
+  // Addresses wrap around on a smaller flash, so even the checksums might not reveal the problem.
   const size = (await loader.attachFlash()) ?? FLASH_BYTES;
   if (size < FLASH_BYTES)
     throw new Error(`the board has ${size / 2 ** 20} MiB of flash, and needs ${FLASH_BYTES >> 20}`);
@@ -43,7 +43,7 @@ async function writeParts(
       .writePart(part, (fraction) => progress.show(fraction))
       .finally(() => progress.end());
   }
-  // Only now, so that harm done by a later part shows too.
+  // Verify after all writes, to catch a later part that has overwritten an earlier one.
   for (const { name, offset, bytes } of parts) {
     if ((await loader.md5(offset, bytes.length)) !== createHash("md5").update(bytes).digest("hex"))
       throw new Error(`the flash does not match what was written as ${name}`);
@@ -75,11 +75,13 @@ export async function writeImage(
   const transport = new LinkTransport(link);
   const loader = new RomLoader(transport);
   const failure = (error: unknown, outcome: string): UserError => {
-    const cause = transport.hasGone ? "the board has gone: was it unplugged?" : messageOf(error);
+    const cause = transport.isDisconnected
+      ? "the board has gone: was it unplugged?"
+      : messageOf(error);
     return new UserError(`${link.name}: ${cause}\n${outcome}`);
   };
   await prepare(loader, chip).catch(async (error: unknown) => {
-    // Back to the firmware that it has.
+    // Leave the board running its existing firmware.
     await reset(link, INTO_FIRMWARE);
     throw failure(error, "Nothing was written.");
   });

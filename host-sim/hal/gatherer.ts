@@ -12,8 +12,8 @@ function gatherLevel(receiveBuffer: number): number {
 }
 
 /**
- * A wake-up of script costs as much as a thousand bytes do, so bytes are gathered until the first of
- * those three. hal/esp32/uart/uart-receive.c has the same rule.
+ * Waking JavaScript costs as much as processing a thousand bytes, so bytes are batched until one of
+ * the three limits above is reached. hal/esp32/uart/uart-receive.c has the same rule.
  */
 export class Gatherer {
   count = 0;

@@ -3,13 +3,13 @@ import type Library from "libsodium-wrappers-sumo";
 import { advanceCounter, AES_BLOCK } from "../../hal/sodium.js";
 import type { Digest, DigestKind, Sodium } from "../../hal/sodium.js";
 
-/** They are passed in, once libsodium is ready, since the firmware's bundle cannot import them. */
+/** Injected once libsodium is ready, since the firmware's bundle cannot import Node.js modules. */
 export interface CryptoLibraries {
   readonly library: typeof Library;
   readonly createCipheriv: typeof createCipheriv;
 }
 
-/** It gathers the pieces, since the library never frees a state that is not finished. */
+/** Buffers its input and hashes it in one call, since libsodium.js leaks any unfinished state. */
 class NodeDigest implements Digest {
   private key: Uint8Array = new Uint8Array(0);
   private readonly pieces: Uint8Array[] = [];

@@ -3,21 +3,21 @@ import type { Store } from "../../hal/store.js";
 import { SLOT_BYTES } from "../flash/layout.js";
 
 const ESP_IMAGE_MAGIC = 0xe9;
-/** As `SLOT STATE`, where the state may also be `new`. It stands for the chip's otadata. */
+/** The store key that stands in for otadata. Its value is `SLOT STATE`: a SlotState, or `new`. */
 const RECORD = "slots";
 
 /** Where the slots' bytes go. */
 export interface SlotFiles {
-  /** With no `bytes`, it empties the slot. */
+  /** Without `bytes`, erases the slot. */
   append(slot: number, bytes?: Uint8Array): Promise<void>;
 }
 
-/** The chip's two slots and its bootloader. Whatever is in a slot, the same firmware runs. */
+/** Simulates the two OTA slots and the bootloader. The same firmware runs whatever a slot holds. */
 export class SimSlots implements Slots {
   readonly capacity = SLOT_BYTES;
   private running = 0;
-  private now: SlotState = "settled";
-  /** Undefined unless it has begun. */
+  private currentState: SlotState = "settled";
+  /** Bytes written since `begin`, or undefined if no update is in progress. */
   private written: number | undefined;
 
   constructor(
@@ -25,23 +25,28 @@ export class SimSlots implements Slots {
     private readonly files: SlotFiles,
   ) {}
 
-  /** What the bootloader does. Call it before each boot. */
+  /** Selects the slot or rolls back, as the bootloader does. Call it before each boot. */
   boot(): void {
     const [, slot = "0", state = "settled"] =
       /^([01]) (new|on trial|rolled back)?/.exec(this.store.read(RECORD) ?? "") ?? [];
-    const goesBack = state === "on trial";
-    this.running = goesBack ? 1 - Number(slot) : Number(slot);
-    this.now = goesBack ? "rolled back" : state === "new" ? "on trial" : (state as SlotState);
+    const rollsBack = state === "on trial";
+    this.running = rollsBack ? 1 - Number(slot) : Number(slot);
+    this.currentState = rollsBack
+      ? "rolled back"
+      : state === "new"
+        ? "on trial"
+        : (state as SlotState);
     this.written = undefined;
-    if (this.now !== state) this.record(this.running, this.now).catch(() => undefined);
+    if (this.currentState !== state)
+      this.record(this.running, this.currentState).catch(() => undefined);
   }
 
   state(): SlotState {
-    return this.now;
+    return this.currentState;
   }
 
   async begin(): Promise<void> {
-    if (this.now === "on trial")
+    if (this.currentState === "on trial")
       throw new Error("the other slot cannot be written: this one is on trial");
     await this.confirm();
     await this.files.append(1 - this.running);
@@ -69,7 +74,7 @@ export class SimSlots implements Slots {
 
   async confirm(): Promise<void> {
     await this.record(this.running, "settled");
-    this.now = "settled";
+    this.currentState = "settled";
   }
 
   private record(slot: number, state: string): Promise<void> {

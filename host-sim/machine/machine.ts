@@ -254,7 +254,7 @@ class Machine {
     this.send({ type: "line", ...state });
   }
 
-  /** Like the chip, it tidies nothing up: that is the adapter's to do. */
+  /** Like a chip reset, this cleans nothing up. The adapter must have shut down first. */
   private restart(): void {
     this.isSettled = false;
     this.restarts.last = { kind: "requested", detail: "" };

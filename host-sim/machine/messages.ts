@@ -15,7 +15,7 @@ export type PortName = "line" | "console";
 export interface MachineOptions {
   readonly overrides: Partial<SettingTexts>;
   readonly stored: Readonly<Record<string, string | undefined>>;
-  /** Whose memory budget holds. */
+  /** The chip whose memory budget applies. */
   readonly chip?: ChipName;
   readonly lastRestart: Restart;
   readonly bootCount: number;
@@ -94,7 +94,7 @@ export type FromMachine =
   | { type: "view"; view: View }
   /** No text means remove. */
   | { type: "store"; key: string; text?: string }
-  /** Adds to a firmware slot, or with no bytes empties it. Answered as "store" is. */
+  /** Appends to an OTA slot, or erases it if there are no bytes. Acknowledged by "stored". */
   | { type: "slot"; slot: number; bytes?: string }
   | { type: "boot-count"; count: number }
   | { type: "pong" }

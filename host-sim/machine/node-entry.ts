@@ -13,7 +13,10 @@ interface NodeParts extends Pick<CryptoLibraries, "createCipheriv"> {
   readonly loadSodium: () => CryptoLibraries["library"];
 }
 
-/** WebAssembly reserves 10 GB of address space. Under a limit the library does without, but leaves a rejection behind. */
+/**
+ * WebAssembly reserves 10 GB of address space. If a ulimit forbids that, libsodium falls back to
+ * JavaScript but leaves an unhandled rejection, which is ignored here.
+ */
 async function prepareSodium({ loadSodium, createCipheriv }: NodeParts): Promise<() => Sodium> {
   const ignore = (): void => undefined;
   process.on("unhandledRejection", ignore);

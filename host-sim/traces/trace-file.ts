@@ -3,10 +3,10 @@ import { messageOf } from "../../firmware/base/errors.js";
 import { say } from "../devices/host-terminal.js";
 import { FAILURE_STATUS, UserError } from "../user-error.js";
 
-/** It is opened at once, so that a bad path is refused. But a run that never starts leaves it as it was. */
+/** Opens the file at once, to reject a bad path early, but leaves its contents alone until `start`. */
 export class TraceFile {
   private fd: number | undefined;
-  /** What has been written before the start. */
+  /** Text buffered until `start`, and undefined after it. */
   private held: string | undefined = "";
 
   constructor(
@@ -42,7 +42,7 @@ export class TraceFile {
     try {
       if (this.fd !== undefined) work(this.fd);
     } catch (error) {
-      // A full disk ends the trace, but not the line.
+      // A write error, such as a full disk, stops the trace but not the simulator.
       this.fd = undefined;
       say(this.describe(error));
       process.exitCode = FAILURE_STATUS;

@@ -44,13 +44,13 @@ export const THIS_COMPUTER: Target = {
   linkFlags: ["-lm", "-lpthread"],
 };
 
-/** Only SSH needs the first, and only its AES the second. */
+/** libsodium is needed only for SSH, and Mbed TLS only for SSH's AES cipher. */
 const OPTIONAL_LIBRARIES = [
   { header: "sodium.h", glue: "hal/libsodium/sodium-native.c", flag: "-lsodium" },
   { header: "psa/crypto.h", glue: "hal/libsodium/psa-native.c", flag: "-lmbedcrypto" },
 ];
 
-/** With those of the libraries that are installed. */
+/** THIS_COMPUTER, plus whichever optional libraries are installed. */
 async function thisComputer(): Promise<Target> {
   const sources = [...THIS_COMPUTER.sources];
   const linkFlags = [...THIS_COMPUTER.linkFlags];

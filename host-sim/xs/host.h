@@ -17,11 +17,11 @@ extern const host_native host_natives[];
 int host_read(char *text, int most, int timeout_ms);
 void host_write(const char *text);
 double host_now_ms(void);
-// From any task, where there are tasks. It also ends a wait in `host_read`.
+// Queues a call from any thread, on targets that have threads. Also wakes a blocked `host_read`.
 void host_post(void (*deliver)(int argument), int argument);
 // Makes one call that another task has posted. Returns false if there is none.
 bool host_deliver(void);
-// Runs until the script has no more to do.
+// Runs the event loop until JavaScript has nothing left to do.
 void host_loop(xsMachine *machine);
-// For the loop: calls the script's `turn` function. Returns whether to go on.
+// Calls JavaScript's global `turn` function once. Returns whether the event loop should continue.
 bool host_turn(xsMachine *machine);

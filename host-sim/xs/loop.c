@@ -1,5 +1,5 @@
-// The XS host's event loop: the script's `turn` function and posted calls in rotation, each
-// followed by all of its promise jobs. Timers are in runtime.ts.
+// The XS host's event loop. It alternates between JavaScript's `turn` function and posted calls,
+// and runs all pending promise jobs after each. Timers are in runtime.ts.
 #include "host.h"
 
 void fxQueuePromiseJobs(txMachine *the) { the->promiseJobs = 1; }

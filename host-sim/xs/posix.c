@@ -24,7 +24,7 @@ void host_post(xstty_delivery deliver, int argument) {
   if (write(posts[1], &next, sizeof next) != sizeof next) abort();
 }
 
-// Weak, since a host that has the board's own event loop has the board's own way to post too.
+// Weak, so that a host built with the board's event loop uses hal/esp32/turns.c's version instead.
 __attribute__((weak)) bool xstty_post(void *machine, xstty_delivery deliver, int argument) {
   (void)machine;
   host_post(deliver, argument);

@@ -51,7 +51,7 @@ function offer(
   };
 }
 
-/** A preset is an action and not a state: any later change would make its name untrue. */
+/** A preset is an action, not a state: after any later change, its name would be misleading. */
 function clearPreset(): void {
   select("preset").value = "";
 }
