@@ -9,9 +9,9 @@ import { NO_CRYPTO, sshLogin, STORED_KEYS } from "./ssh-script.js";
 
 /** WILL and DO for BINARY, and WILL for the COM port option. */
 export const HELLO = Uint8Array.of(255, 251, 0, 255, 253, 0, 255, 251, 44);
-/** Longer than the server makes a key exchange wait. */
+/** Longer than the server's delay before a key exchange. */
 const SSH_SPACING_MS = 300;
-/** These are made once, so that they are in no figure for the heap. */
+/** Allocated once at load, so that heap measurements exclude them. */
 const KEPT = new Uint8Array(1 << 17);
 export const NOTHING = new Uint8Array(0);
 
@@ -20,7 +20,7 @@ export class CopyingSocket {
   arriving = NOTHING;
   at = 0;
   length = 0;
-  /** "ended" is a FIN. One that is "stalled" takes nothing. */
+  /** "open", "ended" (the peer has sent FIN) or "stalled" (writes accept nothing). */
   state = "open";
 
   listen(listener) {
@@ -95,7 +95,7 @@ const RESTARTS = {
   last: { kind: "power-on", detail: "" },
   ...{ readCount: () => 0, writeCount: yes, catchRejections: yes },
 };
-/** It forgets what it is given, as flash is no part of the heap. */
+/** Discards writes, since on a board they go to flash and not to the heap. */
 const STORE = {
   read: (key) => STORED_KEYS[key]?.concat("\n"),
   write: async () => {},
@@ -106,7 +106,7 @@ const SLOTS = { state: () => "settled", abandon: yes };
 export class Rig {
   network = new Network();
 
-  /** `chip` is whose budget holds, if any. */
+  /** `chip`, if given, selects the memory budget. */
   async boot(overrides, chip) {
     const board = simBoard({
       ...{ clock, runs, chip, network: this.network, store: STORE, slots: SLOTS },

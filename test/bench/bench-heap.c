@@ -1,9 +1,10 @@
-// The board's small heap, on a host whose own also holds the modules that a board keeps in flash.
+// Emulates the board's small XS heap. The host's heap is larger, and also holds the modules that a
+// board keeps in flash.
 #include "../rv32/counters.h"
 #include "bench.h"
 #include "xsAll.h"
 
-// Sweeping costs this for each slot of a heap, whatever is in it.
+// The sweep phase's cost per heap slot, whether the slot is in use or not.
 enum { INSTRUCTIONS_TO_SWEEP = 16 };
 
 static txSize slot_limit = INT32_MAX, chunk_limit = INT32_MAX;
@@ -15,7 +16,8 @@ static int64_t collect(txMachine *the) {
   return rv32_instructions() - before;
 }
 
-// sizeHeap(slots, chunkBytes): from now on there is a collection whenever this much more is in use.
+// sizeHeap(slots, chunkBytes): from now on, collect garbage whenever usage exceeds its present
+// level by this much. Zero means no limit.
 void xstty_bench_size_heap(txMachine *the) {
   txInteger slots = fxToInteger(the, mxArgv(0)), chunks = fxToInteger(the, mxArgv(1));
   collect(the);
@@ -40,13 +42,13 @@ static txSize free_chunks(txMachine *the) {
   return bytes;
 }
 
-// confine(ballast, slots, chunkBytes): stops all growth, and hangs on `ballast` all that is free
-// but this much.
+// confine(ballast, slots, chunkBytes): stops the heap from growing, and leaves only this much free.
+// Surplus slots are used up as properties of `ballast`.
 void xstty_bench_confine(txMachine *the) {
   txInteger slots = fxToInteger(the, mxArgv(1)), chunks = fxToInteger(the, mxArgv(2));
   txSlot *last = mxArgv(0)->value.reference;
   collect(the);
-  // Every block but the roomiest is filled, since a board has only one.
+  // A board has a single chunk block, so leave free space only in the block that has the most.
   txBlock *roomiest = the->firstBlock;
   for (txBlock *block = roomiest; block; block = block->nextBlock)
     if (block->limit - block->current > roomiest->limit - roomiest->current) roomiest = block;
@@ -61,7 +63,7 @@ void xstty_bench_confine(txMachine *the) {
   host_heap_limit = 0;
 }
 
-// Both stacks are painted, to find how much further down they are then used.
+// The XS and C stacks are filled with a pattern, to find their high-water marks.
 enum { PAINT = 0xa5, PAINTED_BYTES = 32 << 10, OWN_FRAME = 256 };
 
 static volatile uint8_t *painted;
@@ -80,14 +82,14 @@ void xstty_bench_paint_stacks(txMachine *the) {
   for (int at = 0; at < PAINTED_BYTES - OWN_FRAME; at++) painted[at] = PAINT;
 }
 
-// The most slots of XS's stack that have been in use. Regular expressions borrow its far end.
+// Peak XS stack use, in slots. Scans from the top, since regular expressions use the bottom.
 void xstty_bench_script_stack(txMachine *the) {
   txSlot *slot = the->stack;
   while (unused((uint8_t *)(slot - 64)) < 64 * sizeof(txSlot)) slot--;
   fxInteger(the, mxResult, painted_from - slot);
 }
 
-// The same for the C stack, in bytes.
+// Peak C stack use, in bytes.
 void xstty_bench_native_stack(txMachine *the) {
   fxInteger(the, mxResult, PAINTED_BYTES - unused(painted));
 }

@@ -1,5 +1,5 @@
-// uart-hw.h for the benchmark: a wire in simulated time, under the real driver. Each instruction of
-// script and of the interrupt handler takes some of that time, so the wire moves while script runs.
+// uart-hw.h for the benchmark: a simulated wire under the real driver. Every instruction of
+// JavaScript or the interrupt handler advances simulated time, so data flows while JavaScript runs.
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,7 +24,7 @@ static wire wires[XSTTY_PORTS];
 static int64_t now_ns;
 static uint64_t in_handler, in_model;
 static int ns_per_instruction;
-// How much of script's work the wires have caught up with.
+// JavaScript instructions already converted into simulated time.
 static uint64_t script_so_far;
 static bool is_in_model;
 
@@ -89,7 +89,7 @@ void xstty_hw_obey_cts(int port, bool obeyed) {}
 void xstty_hw_mask_cts(int port, bool masked) {}
 void xstty_hw_set_outputs(int port, uint32_t lines) {}
 void xstty_hw_set_driver(int port, bool enabled) {}
-// Script can see the wires only through the driver, which always begins with this.
+// Every driver call takes the lock first, so this is the place to bring the wires up to date.
 void xstty_hw_lock(void) { catch_up(); }
 void xstty_hw_unlock(void) {}
 
@@ -114,8 +114,8 @@ static bool is_busy(const wire *w) {
   return w->open && (w->taken < w->length || w->sent < w->written || w->timer_ns != NEVER);
 }
 
-// If script `is_idle`, returns the port that has woken it. Otherwise NEVER, once `until_ns` has
-// come or nothing is left to happen.
+// Returns the port that wakes JavaScript, if `is_idle`. Otherwise returns NEVER, at `until_ns` or
+// when no events are left.
 static int run_wires(int64_t until_ns, bool is_idle) {
   for (;;) {
     wire *next = NULL;
@@ -146,7 +146,7 @@ static void catch_up(void) {
   if (is_in_model) return;
   uint64_t before = rv32_instructions();
   is_in_model = true;
-  // The handler holds script up, and the wires go on meanwhile too.
+  // Interrupt handlers take time too, so repeat until their instructions are also accounted for.
   for (int64_t work = before - in_model - script_so_far; work * ns_per_instruction > 0;) {
     int64_t until_ns = now_ns + work * ns_per_instruction, handled = in_handler;
     run_wires(until_ns, false);
@@ -197,8 +197,8 @@ void xstty_bench_send(xsMachine *the) {
   memcpy(w->input, xstty_bytes(the, 1, 0, w->length, 0), w->length);
 }
 
-// take(port, keeps): what the far end has got since the last call, or nothing unless it `keeps`
-// that.
+// take(port, keeps): returns what the far end has received since the last call. If `keeps` is
+// false, discards that and returns an empty buffer.
 void xstty_bench_take(xsMachine *the) {
   wire *w = &wires[xstty_integer(the, 0)];
   if (w->written > MOST_BYTES) xsRangeError("too much was sent to keep");

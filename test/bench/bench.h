@@ -3,8 +3,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-// host.c's: the bytes beyond which the engine's heap does not grow.
+// The maximum size of the XS heap, in bytes. Defined in host.c.
 extern size_t host_heap_limit;
 
-// Collects if the board would have to. Returns the instructions that the board would take.
+// Collects garbage if the board's heap would be full. Returns the board's cost in instructions.
 int64_t bench_collect_if_full(void *machine);

@@ -20,7 +20,7 @@ export const LINE = 1;
 export const CONSOLE = 0;
 const NEVER = 1e12;
 
-/** A list by time, as lean as the board's own timers. */
+/** The head of a linked list of timers, sorted by due time. It uses as little heap as the board's. */
 let first;
 
 function insertAfter(before, timer) {
@@ -65,7 +65,10 @@ function ring() {
   return true;
 }
 
-/** Calls `start`, then runs until the wires are idle and no timer is due. With `untilMs`, until then instead. Resolves to what that cost. */
+/**
+ * Calls `start`, then runs until `untilMs`, or by default until the wires are idle and no timer
+ * is due. Resolves to the cost.
+ */
 export function run(start = () => undefined, untilMs) {
   const hostsTurn = globalThis.turn;
   const before = { script: inScript(), handler: inHandler(), ms: now() };

@@ -74,7 +74,7 @@ async function serveSsh(input, { stty, toLine, packets }) {
   return { ...cost, read: socket.take(), sent: takeFrom(LINE) };
 }
 
-/** What a job needs that must not be made in the measured heap, or read there. */
+/** Builds a job's input in advance, so that it is not allocated during the measurement. */
 export function prepare(job, input) {
   const pieces = [];
   for (let at = 0; job === "write" && at < input.length; at += WRITE_SIZE)

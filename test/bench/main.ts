@@ -6,7 +6,7 @@ import { compareWithHost } from "./host-peers.js";
 import { launchOnBenchChip } from "./launch.js";
 import { ROWS, TURN_LIMIT } from "./rows.js";
 
-/** Nanoseconds an instruction: a C3 at its best, and one that waits for its flash. */
+/** Nanoseconds per instruction: a C3 at full speed, and a C3 stalled by flash cache misses. */
 const [FAST, SLOW] = [8, 32];
 const CONNECTIONS = 200;
 

@@ -3,7 +3,7 @@ import { encodeText } from "../../firmware/base/text.js";
 import { heap } from "../../host-sim/xs/runtime.js";
 import { bootAdapter, NOTHING, SERVER } from "./adapter-rig.js";
 import { CONSOLE, dropTimers, LINE, pass, run, sendTo } from "./chip.js";
-import { SSH_SERVERS_PART, SSH_SUCCESS, sshLogin } from "./ssh-script.js";
+import { SSH_SERVER_HANDSHAKE, SSH_SUCCESS, sshLogin } from "./ssh-script.js";
 
 const DO_LINEMODE = Uint8Array.of(255, 253, 34);
 const MODBUS_REQUEST = Uint8Array.of(0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 125);
@@ -61,7 +61,7 @@ const STATES = {
   "the same, dialect linux": [{ dialect: "linux" }, inTelnet],
   "terminal, in ssh": [
     { charset: "dec" },
-    dialling("ssh me@host", SSH_SERVERS_PART, SSH_SUCCESS, SSH_SUCCESS),
+    dialling("ssh me@host", SSH_SERVER_HANDSHAKE, SSH_SUCCESS, SSH_SUCCESS),
   ],
   "terminal, in nc": [{}, dialling("nc host 1", NOTHING)],
   "terminal, a modem's call": [
@@ -92,9 +92,9 @@ const STATES = {
   "SSH, one client and three logging in": [SSH, loggingIn("line", "", "", "")],
 };
 
-/** What each state takes, and what the budget charges for it. */
+/** Each state's measured heap use, and what the budget charges for it. */
 export async function measureStates() {
-  // The first boot also makes what the engine keeps for good, such as property names.
+  // Warm-up: the first boot makes permanent allocations, such as property names.
   await costOf({}, inTelnet);
   const costs = {};
   for (const [name, [settings, use]] of Object.entries(STATES))

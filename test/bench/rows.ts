@@ -28,7 +28,7 @@ const written = (input) => ({
   sent: input.replaceAll("\n", "\r\n"),
 });
 
-/** Whole packets, and about two seconds of them. */
+/** About two seconds of data, capped at about 60 KB, in whole SSH packets. */
 const stream = (baud) => random(2048 * Math.ceil(Math.min(baud / 5, 60_000) / 2048));
 
 function served(baud, toLine, isRaw) {
@@ -57,7 +57,10 @@ const worst = (dialect, input, stty = "") => ({
 
 /** Traffic is made where it is used, since the emulator's serial port is slow. */
 export const ROWS = {
-  /** Millions of instructions a second, with the wire full. Each must also be exact at the slow pace, unless it is `tooFast` for that. */
+  /**
+   * Millions of instructions a second on a saturated line. Unless it is marked `tooFast`, a row
+   * must also lose no data at the slow CPU speed.
+   */
   load: {
     "server-9600": { limit: 4.5, traffic: () => served(9600) },
     "server-115200": { limit: 5.7, traffic: () => served(115_200) },

@@ -9,7 +9,7 @@ import { formatPublicKey } from "../../firmware/keys/key-text.js";
 import { Identity } from "../../firmware/ssh/public-key.js";
 
 const TAG_BYTES = 16;
-/** As large as the real one, which keeps its state in the heap. */
+/** A no-op digest that takes as much heap as the real one. */
 class NoDigest {
   state = new ArrayBuffer(256);
   start() {}
@@ -34,7 +34,7 @@ export const STORED_KEYS = {
   "ssh-hosts": `host ${formatPublicKey({ blob: USER.blob, comment: "" })}`,
 };
 
-/** As many keys as there can be, with the longest comments. */
+/** Stores the maximum number of keys, each with a comment of maximum length. */
 export function fillKeyRing() {
   const line = `${STORED_KEYS["ssh-keys"]} ${"c".repeat(40)}\n`;
   STORED_KEYS["ssh-keys"] = line.repeat(16);
@@ -58,7 +58,10 @@ function conversation(exchange, afterwards) {
   );
 }
 
-/** All that a client sends, up to its shell. With no user, it stops after the key exchange. `padding` lengthens its offer. */
+/**
+ * Everything a client sends, up to its shell request. With no `user`, it stops after the key
+ * exchange. `padding` lengthens its KEXINIT.
+ */
 export function sshLogin(user, { command, padding = 0 } = {}) {
   const exchange = [
     makeOffer(new Uint8Array(16), [CHACHA, "x,".repeat(padding / 4)], "client", true),
@@ -74,8 +77,8 @@ export function sshLogin(user, { command, padding = 0 } = {}) {
   return conversation(exchange, user ? login : []);
 }
 
-/** All that a server sends, up to a shell with a terminal. */
-export const SSH_SERVERS_PART = conversation(
+/** Everything a server sends, up to confirming the session channel. */
+export const SSH_SERVER_HANDSHAKE = conversation(
   [
     makeOffer(new Uint8Array(16), [CHACHA], "server", true),
     message(codes.KEX_ECDH_REPLY, USER.blob, key(), USER.sign(key())),

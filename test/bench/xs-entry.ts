@@ -12,7 +12,7 @@ async function measure({ table, key, subject, pace }) {
   const { job, input, options, read, sent } = ROWS[table][key][isPeer ? "peer" : "traffic"]();
   const bytes = fromLatin1(input);
   const prepared = { ...options, ...prepare(job, bytes) };
-  /** Only a run that keeps what it reads can be checked, and it does not fit the board's heap. */
+  /** Checking the data needs a run that `keeps` it, and such a run does not fit the board's heap. */
   async function run(keeps) {
     const { slots, chunks } = keeps || isPeer ? { slots: 0, chunks: 0 } : CAPACITIES.esp32c3;
     dropTimers();

@@ -35,7 +35,7 @@ async function openDevice(path, onData) {
   };
 }
 
-/** A serial device, or a socket given as HOST:PORT. It comes back by itself, as after a power cut. */
+/** A serial device, or a socket given as HOST:PORT. Reconnects automatically, as after a power cut. */
 export class Cable extends Transcript {
   isClosed = false;
 

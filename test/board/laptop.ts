@@ -10,7 +10,7 @@ import { Transcript } from "./transcript.js";
 export const KEY_COMMENT = "board-suite";
 const SSHD = "/usr/sbin/sshd";
 
-/** The adapter's ports and this computer's, counted from the first. */
+/** TCP ports of the adapter and of this computer, as offsets from `firstPort`. */
 const PORT_OFFSETS = {
   ssh: 0,
   tcp: 1,
@@ -22,7 +22,7 @@ const PORT_OFFSETS = {
   sshd: 11,
 };
 
-function talkOn(name, input, output) {
+function transcriptOf(name, input, output) {
   const talk = new Transcript(name);
   output.on("data", (bytes) => talk.add(bytes.toString("latin1")));
   output.on("close", () => (talk.hasEnded = true));
@@ -54,7 +54,7 @@ export class Laptop {
     return join(this.folder, name);
   }
 
-  /** From now on `ssh` accepts no other. */
+  /** From now on `ssh` accepts only this host key. */
   trustHostKey(key) {
     writeFileSync(this.path("known_hosts"), `[${this.address}]:${this.ports.ssh} ${key}\n`);
   }
@@ -64,7 +64,7 @@ export class Laptop {
     this.#cleanUps.push(() => socket.destroy());
     await once(socket, "connect");
     this.ownAddress = socket.localAddress;
-    const talk = talkOn(`the ${portName} port`, socket, socket);
+    const talk = transcriptOf(`the ${portName} port`, socket, socket);
     return Object.assign(talk, { close: () => socket.destroy() });
   }
 
@@ -72,10 +72,10 @@ export class Laptop {
   start(command, args) {
     const child = spawn(command, args);
     this.#cleanUps.push(() => child.kill());
-    const talk = talkOn(command, child.stdin, child.stdout);
-    const errors = talkOn(`${command}'s standard error`, child.stdin, child.stderr);
+    const talk = transcriptOf(command, child.stdin, child.stdout);
+    const errors = transcriptOf(`${command}'s standard error`, child.stdin, child.stderr);
     const status = once(child, "close").then(([code]) => code);
-    // Asking for it is what reports a program that is not installed.
+    // A spawn failure, such as a missing program, is reported by `finished`.
     status.catch(() => undefined);
     const finished = () => Promise.race([status, talk.ended().then(() => status)]);
     return Object.assign(talk, { errors, finished, close: () => child.kill() });
@@ -98,17 +98,17 @@ export class Laptop {
     ]);
   }
 
-  /** Resolves to `HOST PORT` as the adapter must dial it, and a list that gains each caller. */
+  /** Resolves to the `HOST PORT` for the adapter to dial, and a live list of accepted connections. */
   async listen() {
     const callers = [];
     const where = await this.#serve("server", {}, (socket) => {
       this.#cleanUps.push(() => socket.destroy());
-      callers.push(talkOn("the adapter's call", socket, socket));
+      callers.push(transcriptOf("the adapter's call", socket, socket));
     });
     return { where, callers };
   }
 
-  /** OpenSSH's server, which lets this key in as the present user, to run `echo` and no more. */
+  /** Starts OpenSSH's sshd. `key` may log in as the current user, and can only run `echo`. */
   startSshd(key) {
     writeFileSync(this.path("allowed"), `restrict,command="echo logged in" ${key}\n`);
     if (process.getuid() === 0) mkdirSync("/run/sshd", { recursive: true });
@@ -136,7 +136,7 @@ export class Laptop {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
-  /** Only on the address by which this computer has reached the adapter. */
+  /** Listens only on the local address from which this computer has reached the adapter. */
   async #serve(portName, options, onConnection) {
     if (!this.ownAddress) (await this.connect("ssh")).close();
     const server = createServer({ ...options, noDelay: true }, onConnection);

@@ -46,7 +46,7 @@ if (missing.length > 0 && !isSimulated) program.error(`error: --${missing[0]} is
 const target = isSimulated
   ? { ...options, ...(await startSimulator()) }
   : { ...options, hasRadio: true, password: process.env.XSTTY_WIFI_PASSWORD };
-const isWell = await runSuite(target, console.log)
+const hasPassed = await runSuite(target, console.log)
   .catch((error) => console.error(`error: ${error.message}`))
   .finally(() => target.stop?.());
-process.exit(isWell ? 0 : 1);
+process.exit(hasPassed ? 0 : 1);

@@ -9,7 +9,7 @@ function secondsOf(uptime) {
   return time.reduce((sum, part) => 60 * sum + Number(part), 0) + 86_400 * days;
 }
 
-/** The rows of what `stats` prints, by their labels. Of two columns, the line's. */
+/** Parses `stats` output by row label. Where a row has two columns, takes the serial line's. */
 export function parseStats(text) {
   const rows = [...text.matchAll(/^([a-z][a-z ]*?) +(\d+)(?: +\d+)?\r?$/gm)];
   return {
@@ -24,13 +24,13 @@ export class Shell {
   #expectsBoot = true;
   #recent = "";
   #last;
-  #onSurprise;
-  /** Rejects at such a restart. */
-  surprise = new Promise((_, reject) => (this.#onSurprise = reject));
+  #onUnexpectedRestart;
+  /** Rejects if the adapter restarts unexpectedly. */
+  unexpectedRestart = new Promise((_, reject) => (this.#onUnexpectedRestart = reject));
 
   constructor(cable) {
     this.cable = cable;
-    this.surprise.catch(() => undefined);
+    this.unexpectedRestart.catch(() => undefined);
     cable.onText = (text) => this.#watch(text);
   }
 
@@ -56,7 +56,7 @@ export class Shell {
     return this.finish();
   }
 
-  /** For commands that print nothing when they work. */
+  /** Runs `set` for each setting. Any output is treated as an error. */
   async set(settings) {
     for (const [name, value] of Object.entries(settings)) {
       const complaint = await this.run(`set ${name} ${value}`);
@@ -74,7 +74,7 @@ export class Shell {
     return eventually(look, () => `${command} never gave ${pattern}, only: ${printed}`);
   }
 
-  /** Throws if the adapter has restarted since the last look, though its greeting was missed. */
+  /** Throws if the adapter has restarted since the last call, even if its greeting was missed. */
   async stats() {
     const stats = parseStats(await this.run("stats"));
     const last = this.#last ?? stats;
@@ -98,7 +98,7 @@ export class Shell {
     this.#expectsBoot = false;
   }
 
-  /** `cause` makes the adapter start again, which it must then put down to `reason`. */
+  /** Calls `cause` to restart the adapter, and checks that the reported reason matches `reason`. */
   async expectBoot(reason, cause) {
     this.#expectsBoot = true;
     this.#last = undefined;
@@ -123,6 +123,7 @@ export class Shell {
     const [, reason] = GREETING.exec(this.#recent) ?? [];
     if (reason === undefined) return;
     this.#recent = "";
-    if (!this.#expectsBoot) this.#onSurprise(new Error(`the adapter restarted, after ${reason}`));
+    if (!this.#expectsBoot)
+      this.#onUnexpectedRestart(new Error(`the adapter restarted, after ${reason}`));
   }
 }

@@ -26,7 +26,7 @@ export async function startSimulator() {
 
   async function switchOn() {
     const log = join(folder, "log");
-    // Its own remarks are no part of the console.
+    // The simulator's stderr goes to a log, to keep it out of the console stream.
     const command = ["-c", 'exec "$@" 2>>"$0"', log, process.execPath];
     sim = spawn("sh", [...command, packagePath("host-sim/xstty.js"), ...args], { encoding: null });
     sim.onData(console.write);

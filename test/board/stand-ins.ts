@@ -1,4 +1,4 @@
-// What the suite's two stand-ins for a board have in common.
+// Shared by the suite's two fake boards: simulator.ts and composition/start.ts.
 import { once } from "node:events";
 import { createServer } from "node:net";
 
@@ -26,7 +26,7 @@ async function isFree(port) {
   return Boolean(isListening);
 }
 
-/** Below those that the system hands out, so that no other test is given one meanwhile. */
+/** The first of 20 free ports. They are below the ephemeral range, so no other test is assigned one. */
 export async function freePorts() {
   for (;;) {
     const first = 20_000 + PORTS * Math.floor(Math.random() * 500);

@@ -1,4 +1,4 @@
-// What an owner does with an adapter, through its console, its line and its ports and nothing else.
+// Black-box checks of an adapter, through only its console, its serial line and its TCP ports.
 import { Cable } from "./cable.js";
 import { CROWDING } from "./checks/crowding.js";
 import { DIALLING } from "./checks/dialling.js";
@@ -26,7 +26,7 @@ function describeMemory(stats) {
   return `; ${stats["system free"]} bytes free, and at least ${stats["system least free"]} since boot`;
 }
 
-/** Each check starts with nobody on the line, and nothing left over from it. */
+/** Ensures that the next check starts with no client connected and no leftover data on the line. */
 async function settle({ shell, laptop, line }) {
   laptop.tidyUp();
   await shell.waitFor("who", /There is no client|only in role server/);
@@ -40,8 +40,8 @@ async function runCheck(owner, check) {
 }
 
 /**
- * Stops at the first failure, since each check builds on the last. The `target` has the options of
- * main.ts, with functions for its commands. Resolves to whether all was well.
+ * Stops at the first failure, since each check builds on the last. `target` has the options of
+ * main.ts, with functions for its commands. Resolves to whether no check failed.
  */
 export async function runSuite(target, report) {
   const chosen = Object.entries(LATER_CHECKS).filter(([name]) =>
@@ -59,7 +59,10 @@ export async function runSuite(target, report) {
     await shell.wake();
     for (const [name, check] of [...Object.entries(SETTING_UP), ...chosen]) {
       running = name;
-      const { skipped, note, stats } = await Promise.race([runCheck(owner, check), shell.surprise]);
+      const { skipped, note, stats } = await Promise.race([
+        runCheck(owner, check),
+        shell.unexpectedRestart,
+      ]);
       counts[skipped ? "skipped" : "passed"]++;
       report(skipped ? `skip  ${name}: ${skipped}` : `ok    ${name}${describeMemory(stats)}`);
       if (note) report(note.replace(/^/gm, "        "));

@@ -1,11 +1,11 @@
 import { createHash } from "node:crypto";
 
-/** Bytes of every value and with no period, as text. Each seed gives others. */
+/** Pseudo-random bytes determined by `seed`, as a Latin-1 string. */
 export function noise(length, seed) {
   return createHash("shake256", { outputLength: length }).update(seed).digest("latin1");
 }
 
-/** Resolves once the client has the line. What the line sends before that is nobody's. */
+/** Resolves once the client owns the line. Data from the line before then may not reach it. */
 export async function takeLine(client, line) {
   await client.write("mine\n");
   await line.until("mine\n");

@@ -1,11 +1,11 @@
 import { setTimeout as delay } from "node:timers/promises";
 
-/** An emulator on a busy computer is slow, so only a hang should run out of this. */
-export const PATIENCE_MS = 60_000;
+/** Long enough for an emulator on a busy computer, so only a hang should time out. */
+export const TIMEOUT_MS = 60_000;
 const POLL_MS = 5;
 
-/** Resolves to the first result of `look` that is not false or missing. */
-export async function eventually(look, describeFailure, ms = PATIENCE_MS) {
+/** Polls `look`, and resolves to its first truthy result. */
+export async function eventually(look, describeFailure, ms = TIMEOUT_MS) {
   for (const deadline = performance.now() + ms; performance.now() < deadline;) {
     const result = await look();
     if (result) return result;
@@ -14,11 +14,11 @@ export async function eventually(look, describeFailure, ms = PATIENCE_MS) {
   throw new Error(describeFailure());
 }
 
-/** Text that arrives from somewhere, and is used up in order. */
+/** A buffer of received text, consumed in order. */
 export class Transcript {
   text = "";
   hasEnded = false;
-  /** Hears everything, used up or not. */
+  /** Called with all text as it arrives. */
   onText;
 
   constructor(name) {
@@ -36,8 +36,8 @@ export class Transcript {
     return taken;
   }
 
-  /** Uses up and returns all that comes until the end of `wanted`, a string or a pattern. */
-  async until(wanted, ms = PATIENCE_MS) {
+  /** Consumes and returns the text up to and including `wanted`, a string or a pattern. */
+  async until(wanted, ms = TIMEOUT_MS) {
     const failure = () =>
       `${this.name} never gave ${wanted}, only ${JSON.stringify(this.text.slice(-300))}`;
     const look = () => {
@@ -49,7 +49,7 @@ export class Transcript {
     return eventually(look, failure, ms);
   }
 
-  /** Uses up `expected`, which must be exactly what comes next. It waits for as long as bytes keep coming. */
+  /** Consumes `expected`, which must be exactly what comes next. Waits as long as bytes keep arriving. */
   async expect(expected) {
     for (let had = -1; this.text.length < expected.length && this.text.length > had;) {
       had = this.text.length;

@@ -8,7 +8,7 @@ import { RV32_PACKAGES, RV32_PROBE } from "../rv32/rv32.js";
 import { describeNeeding } from "../support/installed.js";
 
 const { creation } = JSON.parse(readFileSync(packagePath("manifest.json"), "utf8"));
-/** For the frames that are there before any of ours, and for ESP-IDF and the cryptography. */
+/** Stack headroom for the SDK's own frames, ESP-IDF and the cryptography. */
 const [SPARE_SLOTS, SPARE_BYTES] = [64, 4000];
 const SEED = Number(process.env.XSTTY_SEED ?? 1);
 const STEPS = Number(process.env.XSTTY_RUNS ?? 250);
@@ -41,7 +41,7 @@ describeNeeding(RV32_PACKAGES, RV32_PROBE)("on the 32-bit heap", () => {
         steps: STEPS,
         settings,
       });
-      // Otherwise it was not much of a crowd.
+      // Checks that the load was heavy enough to test anything.
       expect(most.slots).toBeGreaterThan(0.65 * CAPACITIES.esp32c3.slots);
       expect(ownerGotIn).toBe(true);
       expect(stacks.script).toBeLessThan(creation.stack - SPARE_SLOTS);

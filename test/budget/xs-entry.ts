@@ -1,4 +1,4 @@
-// A seeded crowd of clients and commands, in a heap of the manifest's size that cannot grow.
+// A seeded random load of clients and commands, in a fixed heap of the manifest's size.
 import { encodeText } from "../../firmware/base/text.js";
 import { capacityOf, HAL_HEAP } from "../../firmware/budget/costs.js";
 import { heap, parentChannel } from "../../host-sim/xs/runtime.js";
@@ -9,7 +9,7 @@ import {
   asPackets,
   fillKeyRing,
   SSH_REKEY,
-  SSH_SERVERS_PART,
+  SSH_SERVER_HANDSHAKE,
   SSH_SUCCESS,
   sshLogin,
 } from "../bench/ssh-script.js";
@@ -37,7 +37,7 @@ const COMMANDS = [
   ...[`stty ${"-parenb ".repeat(120)}`, `sleep 2; ${"a;".repeat(150)}`, `od ${"x".repeat(1000)} &`],
 ];
 
-// All that the crowd sends is made before the heap is confined.
+// All test input is allocated before the heap is confined.
 const TYPED = [
   ...COMMANDS.map((command) => `${command}\r`),
   "\x03",
@@ -62,7 +62,7 @@ const ONE_COMMAND = [...COMMANDS, `echo ${"y ".repeat(150)}${"z".repeat(3600)}`,
 );
 const DATA = new Uint8Array(700).map((_, at) => at * 7);
 const MODBUS = Uint8Array.of(0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 125);
-const ANSWERS = [SSH_SERVERS_PART, SSH_SUCCESS, HELLO, DATA];
+const ANSWERS = [SSH_SERVER_HANDSHAKE, SSH_SUCCESS, HELLO, DATA];
 const ADMIN = sshLogin("admin", { command: "stats" });
 const sockets = Array(12).fill(undefined);
 const ballast = {};
@@ -110,7 +110,7 @@ const ACTIONS = [
   () => pick(sockets)?.receive(NOTHING, pick(["ended", "ended", "stalled"])),
 ];
 
-/** Whoever is there, an admin gets in once those who were only admins have gone. */
+/** Closes every SSH connection but no other client, and returns whether an admin can then run `stats`. */
 async function ownerGetsIn(rig) {
   for (const socket of sockets) if (socket?.port === 22) socket.receive(NOTHING, "ended");
   await pass(6000);
@@ -122,7 +122,7 @@ async function ownerGetsIn(rig) {
 
 async function crowd({ chip, seed, steps, settings }) {
   fillKeyRing();
-  // The first boot makes what a board has in flash, such as property names.
+  // Warm-up: the first boot allocates what a board has in flash, such as property names.
   await (await new Rig().boot({})).stop();
   dropTimers();
   const { slots, chunks } = capacityOf(chip, settings.role);

@@ -15,7 +15,10 @@ const FLASHER_ARGS = {
 };
 const SLOT = 0x1f0000;
 
-/** A machine whose tools note how they were called, and copy in what is "linked". Nothing else is on its PATH. */
+/**
+ * A fake SDK whose tools log their arguments, and "build" by copying from `linked`.
+ * Nothing else is on the PATH.
+ */
 function machine() {
   const root = scratchFolder();
   const output = join(root, "cache/xstty/firmware");
@@ -29,7 +32,7 @@ function machine() {
       `bin/${name}`,
       `#!/bin/sh\necho "$PWD: ${name} $*" >> "${root}/log"\n${work}\nexit ${status}\n`,
     );
-  // Like ESP-IDF, it makes nothing while its stamp is there.
+  // Like ESP-IDF, the fake builds nothing while its timestamp file exists.
   const link = `[ -e build/.bin_timestamp ] || /bin/cp -R "${root}/linked/." build`;
   function links(size: number, status = 0) {
     put("linked/xs_esp32.bin", "x".repeat(size));

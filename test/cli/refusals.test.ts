@@ -1,4 +1,4 @@
-// What a simulator that is refused, or that runs beside another, leaves alone.
+// A simulator that refuses to start must not damage existing files or another simulator's state.
 import { existsSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";

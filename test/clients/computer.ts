@@ -21,7 +21,7 @@ export async function startWithComputer(engine, ...args) {
     return (await once(child, "exit"))[0];
   }
 
-  /** On a pseudo-terminal itself, lrzsz throws its own last bytes away as it exits. */
+  /** Runs lrzsz through socat: directly on a pseudo-terminal, it discards its last bytes as it exits. */
   const transfer = (script) => run("socat", "-t0.1", "-", `SYSTEM:${script}`);
 
   function openTerminal() {

@@ -91,7 +91,7 @@ describe.each(["nodemcu", "esp32s3", "esp32c3"])("for %s", (target) => {
       }
     });
 
-    // make recompiles after a change only to the headers that a manifest names.
+    // make tracks changes only to the headers that a manifest lists.
     test("every header that its C files include is named", () => {
       const { c } = load(path, target);
       const included = [...c].flatMap((file) =>

@@ -25,7 +25,7 @@ function saved(bytes = makeImage(image)) {
   return path;
 }
 
-/** With no SDK, and no other program at all. */
+/** Runs with an empty PATH, to show that no SDK or other program is needed. */
 const flash = (path, ...args) =>
   xstty(["flash", "--image", path, ...args], "", { env: { PATH: "" } });
 
@@ -97,7 +97,7 @@ testWithPorts("it writes through a serial port, and names one that is not there"
   const rom = new StandInRom("esp32c3");
   const pty = (await import("@lydell/node-pty")).open({ encoding: null });
   onTestFinished(() => void pty.master.destroy());
-  // The slave must stay open, but not as the package's stream, which would take the answers.
+  // The slave must stay open, but not through node-pty's stream, which would consume the ROM's replies.
   const held = openSync(pty.ptsName, constants.O_RDWR | constants.O_NOCTTY);
   onTestFinished(() => closeSync(held));
   pty.slave.destroy();

@@ -7,7 +7,7 @@ const noise = (seed, outputLength) =>
 export function sampleImage(chip = "esp32c3") {
   const parts = [
     { name: "bootloader", offset: chip === "esp32" ? 0x1000 : 0, bytes: noise("boot", 5000) },
-    // It ends where NVS starts.
+    // The partition table ends exactly where NVS starts.
     { name: "partitions", offset: 0x8000, bytes: noise("table", 0x1000) },
     { name: "otadata", offset: 0x3fe000, bytes: Buffer.alloc(0x2000, 0xff) },
     { name: "firmware", offset: 0x10000, bytes: noise("firmware", 40_001) },

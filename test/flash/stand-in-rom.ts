@@ -1,5 +1,5 @@
-// A chip's ROM loader and its flash, as far as flashing needs them. It runs no stub, and refuses
-// compressed data, which the classic ESP32's ROM writes past its end.
+// A fake ROM loader and flash, with only what flashing needs. It runs no stub, and rejects compressed
+// writes, because the classic ESP32's ROM writes past the end of the data.
 import { createHash } from "node:crypto";
 
 const [SYNC, WRITE_REG, READ_REG, SET_PARAMS, ATTACH] = [0x08, 0x09, 0x0a, 0x0b, 0x0d];
@@ -29,11 +29,11 @@ function frame(packet) {
 }
 
 export class StandInRom {
-  /** Full of an earlier firmware, so that a write with no erase shows. */
+  /** Starts with non-blank contents, so that a write without an erase is detected. */
   flash;
   registers = new Map([[0x40001000, 0x00f01d83]]);
   securityFlags = 0;
-  /** What ATTACH must name. */
+  /** The SPI pin configuration that ATTACH must pass. */
   flashPins = 0;
   /** Set by a reset through the chip's own USB port. */
   watchdogRuns = false;
@@ -150,7 +150,7 @@ export class StandInRom {
     const { spi, spiData, rtc, rtcLock } = CHIPS[this.chip];
     const isUnlocked = this.registers.get(RTC + rtcLock) === 0x50d83aa1;
     if (address === RTC + rtc && isUnlocked) this.watchdogRuns = value !== 0;
-    // The one flash command that it knows gives the maker, the kind and the size.
+    // The only SPI flash command modelled is Read JEDEC ID: manufacturer, type and size.
     if (address === spi)
       this.registers.set(spi + spiData, (Math.log2(this.flash.length) << 16) | 0x40ef);
     else this.registers.set(address, value);

@@ -5,7 +5,7 @@ import { writeImage } from "../../host-sim/flash/write-image.js";
 import { firstDifference, flashWith, sampleImage } from "./sample-image.js";
 import { StandInRom } from "./stand-in-rom.js";
 
-/** Each makes a function from the lines' states to what the chip then runs, if that changes. */
+/** Auto-reset circuits. Each maps DTR and RTS to what the chip runs next, or undefined for no change. */
 const CIRCUITS = {
   /** Two transistors, and a capacitor that keeps the chip in reset for a while. */
   bridge(riseMs) {
@@ -20,7 +20,7 @@ const CIRCUITS = {
       return wasHeld ? "firmware" : undefined;
     };
   },
-  /** The chip's own port, where DTR sets a flag that is read at the reset. */
+  /** USB-Serial-JTAG, where DTR sets a flag that is sampled at reset. */
   usb() {
     let wantsLoader = false;
     return ({ dtr, rts }) => {

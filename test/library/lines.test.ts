@@ -139,7 +139,7 @@ test("whatever is mixed, every line returned was sent, and every byte is deliver
         let { file } = t;
         let unsent = sent.join(end);
         const calls = [];
-        /** Only another taker can cost a line its start. */
+        /** Counts the reads, flushes and hangups, each of which may remove the start of one line. */
         let cuts = 0;
         for (const [what, argument] of steps) {
           if (what === "send") await t.type(unsent.slice(0, argument));

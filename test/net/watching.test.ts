@@ -97,7 +97,7 @@ describe("under second-client watch", () => {
         const lookers = [];
         let sent = "";
         for (const [index, [what, ms, length]] of steps.entries()) {
-          // One that looks at a free line is its client, and not a watcher.
+          // A connection to a free line becomes its client, not a watcher.
           const isFree = rig.server.clients.every(
             ({ state, hasBeenLetIn }) => state !== "serving" || !hasBeenLetIn,
           );

@@ -1,4 +1,4 @@
-// What every binding of hal/sodium.ts must do. Each case gives what it got, and what is right.
+// Test vectors for every binding of hal/sodium.ts. Each case returns [actual, expected].
 import { sha256 } from "../../hal/sodium.js";
 
 const fromHex = (digits) =>
@@ -11,7 +11,7 @@ const changed = (bytes, at) => bytes.map((byte, index) => (index === at ? byte ^
 
 const MARGIN = "a5a5a5";
 
-/** Runs `change` on the bytes in the middle of a buffer, which is itself a view. A margin that it touches shows. */
+/** Runs `change` on `bytes` between guard bytes, in an offset view. Damaged guards show in the result. */
 function inPlace(bytes, change) {
   const buffer = fromHex(`00${MARGIN}${toHex(bytes)}${MARGIN}`).subarray(1);
   change(buffer, MARGIN.length / 2, buffer.length - MARGIN.length / 2);
@@ -21,7 +21,7 @@ function inPlace(bytes, change) {
 /** HMAC pads a short key with zeros, so this changes no result. */
 const padded = (key) => fromHex(toHex(key).padEnd(64, "0"));
 
-/** One digest, used again for each size of piece, and then to match the right tag and two wrong ones. */
+/** Reuses one digest for each piece size, and then to match the correct tag and two wrong tags. */
 const digestCase = (kind, key, text, result) => (sodium) => {
   const digest = sodium.digest(kind);
   const tag = fromHex(result);
@@ -140,7 +140,7 @@ export const SODIUM_CASES = {
     ascii("Cryptographic Forum Research Group"),
     "a8061dc1305136c6c22b8baf0c0127a9",
   ),
-  // The RFC's nonces have four more bytes, which are zero in these.
+  // The RFC's nonces have four more bytes, which are zero in these vectors.
   "ChaCha20: RFC 8439, A.1, vector 1": chachaCase(
     filled(0),
     "00".repeat(8),

@@ -36,7 +36,7 @@ describe.each([
       const client = await openLine(rig, cipher);
       client.change = (text) => (expect(text).toHaveLength(packetBytes), flipped(text, at));
       client.send("rm -rf");
-      // A changed length makes it wait for more.
+      // A corrupted length field makes the server wait for more data.
       client.peer.send("\0".repeat(at < 4 ? 263_000 : 0));
       const reason = at < 4 ? /has been changed|is damaged/ : /has been changed/;
       expect(await rig.settle(client.closed)).toMatch(reason);
@@ -114,7 +114,7 @@ test("data that comes in the middle of a later exchange is taken", async () => {
   transport.write = (payload) => (write(message(CHANNEL_DATA, 0, ".")), write(payload));
   transport.offer(true);
   await rig.wait(100);
-  // Before its offer, its share and its NEWKEYS.
+  // One dot each before the client's KEXINIT, KEX_ECDH_INIT and NEWKEYS.
   expect(rig.far.take()).toBe("...");
 });
 

@@ -110,7 +110,7 @@ export class MemoryRestarts {
   restart = () => void this.requests++;
 }
 
-/** What is written to each is in `store.slots`. */
+/** Boots simulated OTA slots, whose contents are kept in `store.slots`. */
 export function bootSlots(store) {
   store.slots ??= ["", ""];
   const append = async (slot, bytes) =>

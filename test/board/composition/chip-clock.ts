@@ -3,7 +3,10 @@ import { VirtualClock } from "../../../host-sim/hal/virtual-clock.js";
 const setTime = native("xstty_fake_set_time");
 const hasMessages = native("xstty_fake_has_messages");
 
-/** It follows the wall, and falls behind rather than leave script no time. It awaits nothing, since promise jobs are the firmware's. */
+/**
+ * Follows wall-clock time, but lags rather than starve JavaScript. It uses no promises, so that
+ * every promise job is the firmware's.
+ */
 class ChipClock extends VirtualClock {
   events = [];
   origin = performance.now();

@@ -1,4 +1,4 @@
-// The chip around the firmware, on XS. start.ts is at the other end of `parent`.
+// Runs the firmware on a fake chip, on XS. `parent` is the channel to start.ts.
 import { parentChannel } from "../../../host-sim/xs/runtime.js";
 import main from "../../../firmware/main.js";
 import { FarEnd } from "../../../host-sim/hal/far-end.js";
@@ -22,7 +22,7 @@ class Chip extends ModelledChip {
   }
 }
 
-// The harsher of the two kinds of UART that the driver must bear.
+// A level-triggered TX_DONE is the harder of the two variants that the driver must handle.
 const { uarts } = new Chip(clock, { doneIsLevel: true });
 const fromLine = [];
 const farEnd = new FarEnd(uarts[1], { onByte: (byte) => fromLine.push(byte) });

@@ -39,7 +39,7 @@ extern uint8_t __start_rtc_memory[], __stop_rtc_memory[];
 static esp_reset_reason_t reset_reason;
 static int64_t now_us;
 
-// reset(powerSoftwareOrPanic, rtcMemoryInHex). Without power that memory is noise.
+// reset(powerSoftwareOrPanic, rtcMemoryInHex). RTC memory that is not given gets random contents.
 void xstty_fake_reset(xsMachine *the) {
   const esp_reset_reason_t reasons[] = {ESP_RST_POWERON, ESP_RST_SW, ESP_RST_PANIC};
   reset_reason = reasons[xsToInteger(xsArg(0))];
@@ -52,7 +52,8 @@ void xstty_fake_reset(xsMachine *the) {
 
 esp_reset_reason_t esp_reset_reason(void) { return reset_reason; }
 
-// The system would close a connection that is still open. A chip leaves its peer hanging.
+// On a real chip, a socket left open at a restart leaves its peer hanging. Here the OS would close
+// it and hide the bug.
 static void check_no_connection_is_left(void) {
   if (xstty_sockets_free() == XSTTY_SOCKETS) return;
   host_write("\n!panic a socket was still open at a restart\n");
@@ -106,7 +107,7 @@ int usb_serial_jtag_ll_write_txfifo(const uint8_t *bytes, int count) {
 
 void usb_serial_jtag_ll_txfifo_flush(void) { is_flushed = true; }
 
-// usbSend(bytes, length), which returns how many went.
+// usbSend(bytes, length): returns how many bytes were accepted.
 void xstty_fake_usb_send(xsMachine *the) {
   int length = xsToInteger(xsArg(1));
   int count = from_host_count > 0 || !on_usb ? 0 : length < PACKET ? length : PACKET;

@@ -1,5 +1,5 @@
-// As much of ESP-IDF and the SDK as the board's native code uses, for a C3. Names and numbers are
-// theirs.
+// Fakes of the ESP-IDF and Moddable SDK APIs that the board's native code uses, for a C3. Names and
+// constants match the originals.
 #pragma once
 
 #include <pthread.h>
@@ -68,12 +68,12 @@ void esp_restart(void);
 int64_t esp_timer_get_time(void);
 uint32_t esp_rom_crc32_le(uint32_t crc, const uint8_t *bytes, uint32_t length);
 #define esp_gpio_is_reserved(mask) (((mask)&0x3f000) != 0)
-// This computer's memory says nothing of a chip's.
+// Fixed values, since the host's free memory says nothing about a chip's.
 #define heap_caps_get_free_size(kind) (1 << 20)
 #define heap_caps_get_minimum_free_size(kind) (1 << 20)
 #define heap_caps_register_failed_alloc_callback(callback) (void)(callback)
 
-// Updates. This chip has never had one, and takes none: the simulator and the emulator try those.
+// OTA. This fake has no second slot and rejects updates; the simulator and the emulator test those.
 
 typedef struct {
   uint32_t size;

@@ -15,7 +15,7 @@ static esp_event_handler_t handlers[2];
 static wifi_config_t wanted;
 static bool has_scan_result;
 
-// The firmware listens on every address, which here must be the loopback alone.
+// The firmware binds to every address. Under test, restrict that to loopback.
 int __real_bind(int fd, const struct sockaddr *address, socklen_t size);
 int __wrap_bind(int fd, const struct sockaddr *address, socklen_t size) {
   struct sockaddr_in local = *(const struct sockaddr_in *)address;

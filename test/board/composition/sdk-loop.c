@@ -1,5 +1,5 @@
-// The SDK's event loop, with a collection before every turn. One round of promise jobs is a message
-// like any other, and timers do not wait for it.
+// A model of the SDK's event loop, with a garbage collection before every message. Each batch of
+// promise jobs is an ordinary queued message, and timers do not wait for it.
 #include "fake-idf.h"
 #include "host.h"
 
@@ -36,8 +36,8 @@ int modMessagePostToMachine(void *the, uint8_t *message, uint16_t length,
                             modMessageDeliver callback, void *refcon) {
   (void)the;
   pthread_mutex_lock(&lock);
-  // On the board the script's own next post would wait for ever. A longer message would be
-  // allocated.
+  // On the board, a full queue would deadlock JavaScript's next post, and a longer message would
+  // need a heap allocation.
   if (posted - served == QUEUE_LENGTH || length > sizeof(int)) abort();
   __auto_type next = &queue[posted++ % QUEUE_LENGTH];
   next->callback = callback;

@@ -6,14 +6,17 @@ import { clock } from "./chip-clock.js";
 const servedMessages = native("xstty_fake_served_messages");
 
 const WATCHDOG_MS = 1000 * WATCHDOG_SECONDS;
-/** A tick can pass between the feeding and the start of the wait. */
+/** One tick can pass between feeding the watchdog and going to sleep. */
 const TICK_MS = 1;
 
 const timers = new Set();
 let fedAt = 0;
 let served = 0;
 
-/** Checks the wait that is just over. The loop cuts one short only for a message, or if it is the watchdog's whole time. */
+/**
+ * Throws if the last sleep starved the watchdog. The SDK's loop wakes early only for a message,
+ * or if the sleep would last the watchdog's whole timeout.
+ */
 function wake() {
   const waitMs = clock.now() - fedAt - TICK_MS;
   const isStarved = waitMs >= WATCHDOG_MS - TICK_MS - 0.5 && waitMs < WATCHDOG_MS;

@@ -1,5 +1,5 @@
-// firmware/main.ts and all of the board's native code in one XS host, under ASan and UBSan. Only
-// the UART's registers, ESP-IDF and the SDK are stand-ins. This side is the power supply and the flash.
+// Runs firmware/main.ts and the board's native code in one XS host, under ASan and UBSan. Only the UART
+// registers, ESP-IDF and the SDK are faked. This process plays the power supply and the flash.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { importOf } from "../../../host-sim/bundle.js";
@@ -11,7 +11,7 @@ import { freePorts, LOOPBACK, offerAsSocket } from "../stand-ins.js";
 
 const here = (name) => packagePath("test/board/composition", name);
 
-/** Every header of ESP-IDF's or the SDK's that the sources name leads to fake-idf.h. */
+/** Generates a stub that includes fake-idf.h for each ESP-IDF or SDK header that the sources use. */
 function makeHeaders(sources) {
   const folder = cachePath("fake-idf");
   const text = [...sources, packagePath("hal/esp32/check.h")]

@@ -11,7 +11,8 @@ const RX_TIMEOUT_BITS = 15;
  * - `flagsFirst`: a parity error is flagged a bit's time before its byte reaches the FIFO.
  * - `breakFlag`: "with" the break's NUL, or "before" or "after" it.
  * - `doneIsEarly`: TX_DONE is flagged a bit's time before the last stop bit has left.
- * - `doneIsLevel`: TX_DONE is high whenever the FIFO is empty, and the idle flag does not lag, as in Espressif's QEMU.
+ * - `doneIsLevel`: TX_DONE is high whenever the FIFO is empty, and the idle flag does not lag,
+ *   as in Espressif's QEMU.
  * - `breakIsUnframed`: a break flags no framing error.
  */
 export class ModelledUart {
@@ -97,7 +98,7 @@ export class ModelledUart {
     this.update();
   }
 
-  /** The conditions that the driver has asked to hear of. */
+  /** The raised conditions, without TX_DONE unless the driver has enabled it. */
   flagged() {
     const level = this.quirks.doneIsLevel && this.txFifo.length === 0 ? HW.txDone : 0;
     return (this.conditions | level) & (this.wantsTxDone ? ~0 : ~HW.txDone);
