@@ -1,7 +1,7 @@
 /**
  * The data path's primitives: pass over bytes until a table says stop.
  *
- * XS spends about a thousand instructions on each turn of a script loop, so boards supply this in
+ * XS spends about a thousand instructions on each pass of a loop, so boards supply this in
  * C. Ranges must lie inside their arrays, and a table has 256 entries.
  */
 export interface ByteRuns {

@@ -1,7 +1,7 @@
 const STTY_OPTIONS = "baud baudrate speed parity databits stopbits flowcontrol format";
 
 /**
- * What is wrong with a constructor's options, if anything: script has no compiler to say so. An
+ * What is wrong with a constructor's options, if anything: JavaScript has no compiler to say so. An
  * object or a function that is not `known` is let pass, since callers spread in whole test rigs.
  */
 function problemWith(given: unknown, required: string, optional: string): string | undefined {

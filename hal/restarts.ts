@@ -15,7 +15,7 @@ export interface Restart {
   readonly detail: string;
 }
 
-/** A script that takes this long over one turn is restarted. sdkconfig.defaults has it too. */
+/** The board restarts if JavaScript takes this long over one event. sdkconfig.defaults has it too. */
 export const WATCHDOG_SECONDS = 5;
 
 /** What one boot can learn of the last, and leave for the next. */

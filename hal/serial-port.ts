@@ -14,7 +14,7 @@ export function characterMs({ baud, dataBits, parity, stopBits }: FrameFormat): 
   return (1000 * (1 + dataBits + (parity === "none" ? 0 : 1) + stopBits)) / baud;
 }
 
-/** Flow control lives in the port, so that it keeps working while script is stalled. */
+/** Flow control lives in the port, so that it keeps working while JavaScript is stalled. */
 export interface FlowControl {
   /** Transmit only while CTS is asserted. */
   readonly cts: boolean;
@@ -96,14 +96,14 @@ export interface SerialPort extends ModemLines {
   /**
    * From now on, follows each byte through `keys` as it arrives; see flow-keys.ts. `state` is that
    * before the first unread byte. While stopped, the port is paused, `write` takes nothing, and
-   * `onWritable` follows the restart. A port without these two is paused by script, later.
+   * `onWritable` follows the restart. A port without these two is paused by JavaScript, later.
    */
   obeyKeys?(keys: Uint8Array, state: number): void;
   isStopped?(): boolean;
 
   /**
    * From now on, SILENCE follows the last byte before each pause of this many characters, give or
-   * take a tenth of one, and wakes script at once. Zero turns that off.
+   * take a tenth of one, and wakes JavaScript at once. Zero turns that off.
    */
   markSilences?(characters: number): void;
 

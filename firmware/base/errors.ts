@@ -44,7 +44,7 @@ export function checkInteger(what: string, value: number, least: number, most: n
   throw new SystemError("EINVAL", `${what} must be a whole number from ${least} to ${most}`);
 }
 
-/** Throws EINVAL where C would fault on a bad pointer: script has no compiler to stop it. */
+/** Throws EINVAL where C would fault on a bad pointer: JavaScript has no compiler to stop it. */
 export function checkStructure<T>(what: string, value: T): T {
   if (typeof value === "object" && value !== null) return value;
   throw new SystemError("EINVAL", `the argument must be a ${what}`);

@@ -1,4 +1,4 @@
-// UTF-8 in script, since XS has no TextEncoder of its own. A byte that is not UTF-8 decodes to a
+// UTF-8 in JavaScript, since XS has no TextEncoder of its own. A byte that is not UTF-8 decodes to a
 // lone surrogate and encodes back to itself, so text from a Latin-1 terminal survives the trip.
 import { isContinuation, isWellFormed, sequenceLength } from "./utf8.js";
 

@@ -37,7 +37,7 @@ export interface RunTables {
  * being typed. Offsets count from the next byte to be read. It knows no termios.
  *
  * The bytes lie in one piece, and move to the front when they reach the end: one native call, which
- * costs less than a ring's arithmetic does in script. Marks outside them are always zero, so that
+ * costs less than a ring's arithmetic does in JavaScript. Marks outside them are always zero, so that
  * a run of ordinary bytes need not touch any.
  */
 export class InputQueue {

@@ -28,7 +28,7 @@ export interface Sink {
  * quarters, which leaves the rest for echo.
  *
  * The bytes always start at index zero. Moving what is left after a send is one native call, which
- * costs less than a ring's arithmetic does in script on every push.
+ * costs less than a ring's arithmetic does in JavaScript on every push.
  */
 export class OutputQueue {
   size = 0;

@@ -56,7 +56,7 @@ export interface Resource {
 }
 
 /**
- * An async function with a place in job control. Script cannot be pre-empted, so a process stops
+ * An async function with a place in job control. JavaScript cannot be pre-empted, so a process stops
  * or dies at its next call, or in the one in which it waits.
  */
 export class Process {

@@ -78,7 +78,7 @@ export class KeyRing implements Authority {
   private readonly hosts: JournalledText;
   private opened: Sodium | undefined;
 
-  /** `extraKeys` have both rights, and are not stored. */
+  /** `extraKeys` may log in as any user, and are not stored. */
   constructor(
     private readonly board: { readonly store: Store; openSodium(): Sodium },
     private readonly extraKeys: readonly string[] = [],

@@ -30,7 +30,7 @@ const COUNTED_AS = Object.freeze({
 export interface GatewaySetup extends BusSetup {
   readonly allow: AllowList;
   readonly budget: Pick<Budget, "take">;
-  readonly server: Pick<Server, "borrow" | "setBystander">;
+  readonly server: Pick<Server, "borrow" | "setIdleListener">;
 }
 
 function exception(request: Uint8Array, code: number): Uint8Array {
@@ -59,7 +59,7 @@ export class Gateway implements MasterOwner {
 
   constructor(private readonly setup: GatewaySetup) {
     this.bus = new Bus(setup);
-    setup.server.setBystander(this.bus);
+    setup.server.setIdleListener(this.bus);
   }
 
   get counters(): Readonly<Record<string, number>> {

@@ -6,7 +6,7 @@ const MOST_WAITING = 8;
 const MOST_WATCHERS = 3;
 
 /** Receives the line's data while no client has the line, as the Modbus gateway does. */
-export interface Bystander {
+export interface IdleListener {
   hear(bytes: Uint8Array, count: number): void;
 }
 
@@ -16,7 +16,7 @@ export class Audience {
   present: Client | undefined = undefined;
   /** The lists are replaced, never mutated, so that a client can be moved during iteration. */
   watchers: readonly Client[] = [];
-  bystander: Bystander | undefined = undefined;
+  idleListener: IdleListener | undefined = undefined;
   waiting: readonly Client[] = [];
   /** A dismissed client whose connection may still be sending its last bytes. */
   private leaving: Client | undefined;

@@ -71,7 +71,7 @@ export class Client {
   private file: TtyFile | undefined;
   /** Resumes `onData` for a watcher that sent data and is now queued for the line. */
   private resume: (() => void) | undefined;
-  hasBeenLetIn = false;
+  wasAdmitted = false;
 
   constructor(
     readonly id: number,
@@ -96,7 +96,7 @@ export class Client {
 
   /** A new client has sent data for the line. Never true for Telnet, whose negotiation looks like data. */
   get hasJob(): boolean {
-    return !this.hasBeenLetIn && !this.entry.speaksTelnet && this.connection.peek() === "spoken";
+    return !this.wasAdmitted && !this.entry.speaksTelnet && this.connection.peek() === "spoken";
   }
 
   get isReadOnly(): boolean {
@@ -113,7 +113,7 @@ export class Client {
     const { connection, parts, entry } = this;
     const replayed = replay.reduce((sum, piece) => sum + piece.length, 0);
     this.file = file;
-    this.hasBeenLetIn = true;
+    this.wasAdmitted = true;
     connection.hold(lease);
     connection.reserve(
       entry.speaksTelnet ? TELNET_ROOM + ROOM_FOR_ANSWERS + 2 * replayed : 2 * CHUNK + replayed,
@@ -157,7 +157,7 @@ export class Client {
 
   refuse(reason: string): void {
     const { connection } = this;
-    if (this.entry.session || this.hasBeenLetIn) return;
+    if (this.entry.session || this.wasAdmitted) return;
     const line = refusalLine(reason);
     connection.reserve(line.length);
     for (const byte of line) connection.put(byte);

@@ -46,7 +46,7 @@ export class ServedLine {
   constructor(
     private readonly tty: ServedTty,
     private readonly setup: LineSetup,
-    private readonly audience: Readonly<Pick<Audience, "present" | "watchers" | "bystander">>,
+    private readonly audience: Readonly<Pick<Audience, "present" | "watchers" | "idleListener">>,
     private readonly server: { onHangup(): void },
   ) {
     this.modes = setup.modes;
@@ -148,12 +148,12 @@ export class ServedLine {
   }
 
   private share(buffer: Uint8Array, count: number): void {
-    const { present, watchers, bystander } = this.audience;
+    const { present, watchers, idleListener } = this.audience;
     this.heard += count;
     if (this.setup.frameGap > 0) this.answered = this.tty.stats().written;
     this.history?.add(buffer, count);
     if (present) present.send(buffer, count);
-    else if (bystander) bystander.hear(buffer, count);
+    else if (idleListener) idleListener.hear(buffer, count);
     else if (watchers.length === 0) this.unclaimed += count;
     for (let index = 0; index < watchers.length; index++) watchers[index].send(buffer, count);
   }

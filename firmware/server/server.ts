@@ -5,7 +5,7 @@ import { isAllowed, type AllowList } from "../net/allow-list.js";
 import { Losses } from "../net/losses.js";
 import type { Termios } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
-import { Audience, type Bystander } from "./audience.js";
+import { Audience, type IdleListener } from "./audience.js";
 import { Client, type ClientParts, type Entry } from "./client.js";
 import { ServedLine, type LineSetup, type ServedTty } from "./served-line.js";
 import { SETTLE_MS, Turn, type TurnLimits } from "./turn.js";
@@ -94,11 +94,11 @@ export class Server {
     this.dropLine("the console took the line");
   }
 
-  setBystander(bystander: Bystander): void {
-    this.audience.bystander = bystander;
+  setIdleListener(idleListener: IdleListener): void {
+    this.audience.idleListener = idleListener;
   }
 
-  /** Runs one exchange for the bystander, while clients wait. If the line is busy, says when to retry. */
+  /** Runs one exchange for the idle listener, while clients wait. If the line is busy, says when to retry. */
   borrow(exchange: (file: TtyFile) => Promise<void>): "now" | "soon" | "not now" {
     const { file } = this.line;
     if (this.isLent || this.turn?.isAttended) return "not now";
@@ -203,7 +203,7 @@ export class Server {
     if (rival && turn.isAttended && secondClient === "takeover")
       return this.endTurn(`${rival.address} took over`);
     // A port scan comes and goes at once, and is no reason to throw a job away.
-    const isWanted = rival && !rival.hasBeenLetIn && this.hasWaited(rival, SETTLE_MS);
+    const isWanted = rival && !rival.wasAdmitted && this.hasWaited(rival, SETTLE_MS);
     if (isWanted && turn.heldMs >= patienceMs) return this.endTurn("the line took no more output");
     if (turn.isOver(rival !== undefined)) {
       if (turn.isWhole) client.entry.session?.setStatus(0);
@@ -213,14 +213,14 @@ export class Server {
     for (const other of this.audience.waiting) {
       if (secondClient === "watch" && this.shouldWatch(other, turn))
         this.startWatching(other, client);
-      else if (turn.isStaying || this.hasWaitedInVain(other))
+      else if (turn.isStaying || this.hasTimedOutSilently(other))
         this.refuse(other, `the line is in use by ${client.address}`);
     }
   }
 
   /** Whether a waiting client competes for the line. Under `second-client watch`, it must have sent data. */
   private isRival(client: Client): boolean {
-    if (this.setup.secondClient === "watch") return client.hasJob || client.hasBeenLetIn;
+    if (this.setup.secondClient === "watch") return client.hasJob || client.wasAdmitted;
     return client.connection.peek() !== "ended";
   }
 
@@ -233,7 +233,7 @@ export class Server {
   }
 
   /** One that has closed without a word may be a port scan, so it never displaces anybody. */
-  private hasWaitedInVain(client: Client): boolean {
+  private hasTimedOutSilently(client: Client): boolean {
     return client.connection.peek() === "ended" && this.hasWaited(client, this.setup.timeoutMs);
   }
 
@@ -275,8 +275,8 @@ export class Server {
   private beginTurn(client: Client): boolean {
     const { line, setup, audience } = this;
     if (this.pendingOperations > 0 || !line.file?.isConnected) return false;
-    const lease = client.hasBeenLetIn ? undefined : this.leaseForTurn(client);
-    if (!lease && !client.hasBeenLetIn) {
+    const lease = client.wasAdmitted ? undefined : this.leaseForTurn(client);
+    if (!lease && !client.wasAdmitted) {
       this.refuse(client, `${NO_MEMORY} for another client`);
       return true;
     }
@@ -305,7 +305,7 @@ export class Server {
 
   private startWatching(client: Client, present?: Client): void {
     const { audience } = this;
-    if (client.hasBeenLetIn) {
+    if (client.wasAdmitted) {
       audience.place(client, "watchers");
       return client.enter("watching");
     }
@@ -362,7 +362,7 @@ export class Server {
   private dropLine(reason: string, atOnce = false): void {
     this.dismissPresent(reason, atOnce);
     for (const client of this.audience.all)
-      if (client.hasBeenLetIn && !client.entry.onlyWatches) this.dismiss(client, reason, atOnce);
+      if (client.wasAdmitted && !client.entry.onlyWatches) this.dismiss(client, reason, atOnce);
     this.line.close();
   }
 

@@ -121,7 +121,7 @@ export class SshServer implements PeerOwner {
     } else {
       const idle = this.peers.find(
         (peer) =>
-          peer.login?.user === this.setup.owner && !peer.hasSession && this.hasHadItsChance(peer),
+          peer.login?.user === this.setup.owner && !peer.hasSession && this.isPastGracePeriod(peer),
       );
       if (idle) displace(idle, "another connection needed the memory, and this one had no session");
     }
@@ -135,11 +135,11 @@ export class SshServer implements PeerOwner {
     const victim = unauthenticated.reduce((worst, one) =>
       share(one.address) > share(worst.address) ? one : worst,
     );
-    const isEvictable = this.hasHadItsChance(victim) || share(victim.address) > share(newAddress);
+    const isEvictable = this.isPastGracePeriod(victim) || share(victim.address) > share(newAddress);
     return isEvictable ? victim : undefined;
   }
 
-  private hasHadItsChance({ connectedAt }: Peer): boolean {
+  private isPastGracePeriod({ connectedAt }: Peer): boolean {
     return this.setup.clock.now() - connectedAt >= FAIR_CHANCE_MS;
   }
 

@@ -112,7 +112,7 @@ export function fromSun(
     throw new SystemError("EINVAL", `a ${structure}'s c_cc has ${indexes.length} places`);
   }
   for (const field of FLAG_FIELDS) {
-    // Script's bit operators make a word negative once CRTSCTS is in it.
+    // JavaScript's bit operators make a word negative once CRTSCTS is in it.
     if (structure === "termios") checkInteger(field, sun[field], -0x8000_0000, 0xffff_ffff);
     else checkInteger(field, sun[field], 0, 0xffff);
     termios[field] = (termios[field] & ~SHARED_BITS[field]) | (sun[field] & SHARED_BITS[field]);

@@ -1,4 +1,4 @@
-// A task that wakes the script for interrupt handlers, since the SDK's own way is in flash and can
+// A task that wakes JavaScript for interrupt handlers, since the SDK's own way is in flash and can
 // fail without retrying.
 #pragma once
 

@@ -1,4 +1,4 @@
-// sockets-core.h, from script. A socket is a small number, and a result below zero is a failure.
+// sockets-core.h, from JavaScript. A socket is a small number, and a result below zero is a failure.
 import { FAILURES } from "../network.js";
 
 export const WOULD_BLOCK = -1;

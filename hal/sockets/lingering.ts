@@ -7,7 +7,7 @@ const QUIET_MS = 100;
 const READS_PER_TURN = 64;
 
 /**
- * A socket that script has closed. Closing it with bytes unread would reset the connection and lose
+ * A socket that JavaScript has closed. Closing it with bytes unread would reset the connection and lose
  * our last words, so input is thrown away until the peer has finished, or has been quiet for a moment.
  */
 export class Lingering {
@@ -37,7 +37,7 @@ export class Lingering {
     this.next?.cancel();
   }
 
-  /** If it was script that was away, the peer may not have been quiet at all. */
+  /** If it was JavaScript that was away, the peer may not have been quiet at all. */
   private endQuiet(): void {
     if (tcpRead(this.handle, this.scratch, 1) > 0) this.onNews();
     else this.free();

@@ -44,9 +44,9 @@ typedef struct {
   socket_state state;
   int fd;
   int failure;
-  // What the script waits for. Each is told once.
+  // What JavaScript waits for. Each is told once.
   short wanted;
-  // Poll has reported an error or a hangup, and the script has not yet asked which.
+  // Poll has reported an error or a hangup, and JavaScript has not yet asked which.
   bool troubled;
 } entry;
 
@@ -132,7 +132,7 @@ static bool is_polled(const entry *socket) {
   return socket->state >= CONNECTING && socket->state <= LISTENING && !socket->troubled;
 }
 
-// Without the lock, for which the script may be waiting while its queue is full.
+// Without the lock, for which JavaScript may be waiting while its queue is full.
 static void tell_news(void) {
   while (news && !news_is_told) {
     news_is_told = true;

@@ -1,4 +1,4 @@
-// Non-blocking TCP on the BSD socket calls, with one task that polls for the script.
+// Non-blocking TCP on the BSD socket calls, with one task that polls for JavaScript.
 // A socket is its place in a table. A result below zero is one of the failures here.
 #pragma once
 
@@ -30,7 +30,7 @@ int xstty_sockets_start(bool (*wake)(void));
 uint32_t xstty_sockets_take_news(void);
 int xstty_sockets_free(void);
 
-// The rest are for the script's task. Those that take a socket need an open one.
+// The rest are for the JavaScript task. Those that take a socket need an open one.
 
 int xstty_socket_listen(const char *address, int port);
 // With the table full, the newcomer is closed.

@@ -5,7 +5,8 @@
 
 #include "xsmc.h"
 
-// Converting a number can run script, which can move buffers: take every integer before any buffer.
+// Converting a number can run JavaScript, which can move buffers: take every integer before any
+// buffer.
 static inline xsIntegerValue xstty_integer(xsMachine *the, int index) {
   return xsmcToInteger(xsArg(index));
 }

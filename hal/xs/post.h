@@ -1,4 +1,4 @@
-// The way from any other task to the script's. The board and the XS host each implement it.
+// Posts work from another task to the JavaScript task. The board and the XS host each implement it.
 #pragma once
 
 #include <stdbool.h>

@@ -28,7 +28,7 @@ export interface MachineOptions {
   /** The port that the user's own terminal is on. */
   readonly userPort: PortName;
   readonly hasUtf8Terminal?: boolean;
-  /** In OpenSSH's one-line form. They have both rights, and are not saved. */
+  /** In OpenSSH's one-line form. They may log in as any user, and are not saved. */
   readonly authorizedKeys?: readonly string[];
   readonly sendsWires: boolean;
   readonly sendsSteps: boolean;

@@ -100,5 +100,5 @@ test("a restart first ends every connection, and the admin who asked for it succ
   await rig.wait(1000);
   expect([await asking.take(), asking.session.status]).toEqual(["Restarting.\n", 0]);
   expect([isAllClosed, rig.network.listeners.size]).toEqual([true, 0]);
-  expect(other.session.status).not.toBe(0);
+  expect(other.session.status, "killed by SIGKILL").toBe(137);
 });

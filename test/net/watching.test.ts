@@ -99,7 +99,7 @@ describe("under second-client watch", () => {
         for (const [index, [what, ms, length]] of steps.entries()) {
           // A connection to a free line becomes its client, not a watcher.
           const isFree = rig.server.clients.every(
-            ({ state, hasBeenLetIn }) => state !== "serving" || !hasBeenLetIn,
+            ({ state, wasAdmitted }) => state !== "serving" || !wasAdmitted,
           );
           const isLooking = what.startsWith("look");
           if (what === "leave") lookers.shift()?.close();

@@ -1,6 +1,6 @@
 // Which of the console's two ports are free, and the USB-Serial-JTAG port a packet at a time.
 // ESP-IDF's driver for it drops input, uncounted, when its buffer is full. Here a packet stays in
-// the chip until script reads it, and USB holds the host back meanwhile.
+// the chip until JavaScript reads it, and USB holds the host back meanwhile.
 #include "../../xs/arguments.h"
 #include "../../xs/callback.h"
 #include "../../xs/post.h"

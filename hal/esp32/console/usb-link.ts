@@ -129,7 +129,7 @@ export class UsbLink {
 
   private giveUpOnHost(): void {
     this.patience = undefined;
-    // It may be script that was away, and not the host.
+    // It may be JavaScript that was away, and not the host.
     this.hostListens = false;
     this.transmit();
     this.events.onWritable();

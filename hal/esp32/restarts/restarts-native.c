@@ -98,7 +98,7 @@ void xstty_restarts_note(xsMachine *the) {
   keep(kind, xsmcToString(xsArg(1)));
 }
 
-// The script has lived through any shortage so far.
+// JavaScript has lived through any shortage so far.
 void xstty_restarts_survived(xsMachine *the) {
   (void)the;
   starved = false;

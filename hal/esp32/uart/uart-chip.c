@@ -70,7 +70,7 @@ void *xstty_hw_allocate(size_t count, size_t entry_size) {
   return heap_caps_malloc(count * entry_size, MALLOC_CAP_INTERNAL | access);
 }
 
-// Waking the script
+// Waking JavaScript
 
 XSTTY_IRAM void xstty_hw_call_courier(void) { xstty_courier_call(); }
 

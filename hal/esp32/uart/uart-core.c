@@ -81,7 +81,7 @@ XSTTY_IRAM void xstty_uart_line_interrupt(int port, uint32_t line) {
   leave(u);
 }
 
-// Waking the script
+// Waking JavaScript
 
 bool xstty_uart_courier(void) {
   bool all_posted = true;
@@ -107,7 +107,7 @@ uint32_t xstty_uart_take_events(int port) {
   return events;
 }
 
-// The script's calls
+// JavaScript's calls
 
 static void free_buffers(xstty_rx_entry *received, xstty_tx_entry *queued, uint8_t *keys) {
   free((void *)received);

@@ -6,7 +6,7 @@
 
 enum { XSTTY_NO_BYTE = -1, XSTTY_KEYS = 256 };
 
-// What the script is woken for. The modem lines that changed are in the same word.
+// What JavaScript is woken for. The modem lines that changed are in the same word.
 enum { XSTTY_READABLE = 1 << 12, XSTTY_WRITABLE = 1 << 13 };
 
 typedef struct {
@@ -16,7 +16,7 @@ typedef struct {
   int16_t start;
 } xstty_flow;
 
-// For the script's task. All but the first two need an open port.
+// For the JavaScript task. All but the first two need an open port.
 
 const char *xstty_uart_open(int port, const xstty_pins *pins, int receive_size, void *machine);
 bool xstty_uart_is_open(int port);
@@ -53,5 +53,5 @@ void xstty_uart_line_interrupt(int port, uint32_t line);
 void xstty_uart_timer(int port);
 // Posts the wake-ups that are due. Returns false if it must be called again, a little later.
 bool xstty_uart_courier(void);
-// Calls the script. It is in uart-native.c, since the core knows nothing of XS.
+// Calls JavaScript. It is in uart-native.c, since the core knows nothing of XS.
 void xstty_uart_deliver(int port);

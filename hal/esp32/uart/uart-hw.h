@@ -85,7 +85,7 @@ typedef struct {
   uint8_t stop_halves;
 } xstty_format;
 
-// These are called from the script's task, without the lock.
+// These are called from the JavaScript task, without the lock.
 
 // Starts with TX idle and DTR, RTS and DE deasserted. Returns why it cannot, or NULL.
 const char *xstty_hw_open(int port, const xstty_pins *pins);
@@ -129,5 +129,5 @@ void xstty_hw_lock(void);
 void xstty_hw_unlock(void);
 // Has xstty_uart_courier called soon, from a task. Called without the lock.
 void xstty_hw_call_courier(void);
-// Queues a call of xstty_uart_deliver in the script's task. Returns false if the queue is full.
+// Queues a call of xstty_uart_deliver in the JavaScript task. Returns false if the queue is full.
 bool xstty_hw_post(int port, void *machine);

@@ -58,7 +58,7 @@ typedef struct {
   xstty_rx_entry *received;
   ring rx;
   uint32_t lost;
-  // Entries since the script was last woken, and when it must be at the latest.
+  // Entries since JavaScript was last woken, and when it must be at the latest.
   int gathered;
   int64_t wake_by_us;
   // Times at which the timer has work to do, or zero.
