@@ -122,7 +122,7 @@ sim
   .addOption(escapeOption("the key that talks to the simulator"))
   .addHelpText(
     "after",
-    "\nWith piped input, it types each line when the firmware is ready for it, and then exits.",
+    "\nWith piped input, it types each line when the firmware is ready for it.\nIt then exits, unless it is serving a port, a pty or a device.",
   )
   .action(async (options: SimOptions) => (await import("./sim.js")).sim(options));
 

@@ -1,4 +1,4 @@
-// A small host for the XS engine: it runs one JavaScript, and then the event loop.
+// A small host for the XS engine: it runs one script, and then the event loop.
 #include "host.h"
 
 #include <errno.h>
@@ -16,7 +16,7 @@ size_t host_heap_limit = 512 << 20;
 void fxCreateMachinePlatform(txMachine *the) { the->promiseJobs = 0; }
 void fxDeleteMachinePlatform(txMachine *the) { (void)the; }
 
-// A JavaScript that allocates without end must fail, as it would on a board, and not take the
+// A program that allocates without end must fail, as it would on a board, and not take the
 // computer.
 static void *allocate(txMachine *the, size_t size) {
   size_t in_use = the->maximumChunksSize + the->maximumHeapCount * sizeof(txSlot);

@@ -1,4 +1,4 @@
-// `npm run bench`. docs/performance.md has the method and the current figures.
+// `npm run bench`. docs/benchmark.md has the method and the current figures.
 import { spawnSync } from "node:child_process";
 import { ask } from "../../host-sim/xs/launch.js";
 import { RV32_PACKAGES, RV32_PROBE } from "../rv32/rv32.js";
