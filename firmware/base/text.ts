@@ -65,3 +65,8 @@ export function decodeText(bytes: Uint8Array): string {
   }
   return text;
 }
+
+/** For a line of a file that is read as UTF-8. Windows saves some files as UTF-16, which is full of NULs. */
+export function checkNotUtf16(line: string): void {
+  if (line.includes("\0")) throw new Error("this looks like UTF-16: save the file as UTF-8");
+}

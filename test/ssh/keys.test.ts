@@ -27,6 +27,14 @@ test.each([
   expect(rig.store.texts).toEqual({});
 });
 
+test("a file of keys in UTF-16 is refused by name", async () => {
+  const file = Buffer.from(`\ufeff${KEY}\r\n`, "utf16le").toString("latin1");
+  expect(await (await bootSsh()).exec("keys add", file)).toMatchObject({
+    status: 1,
+    errors: expect.stringContaining("line 1: this looks like UTF-16"),
+  });
+});
+
 test("the host key outlasts reset and a restart, and is never shown", async () => {
   const first = await bootSsh();
   const { hostKey } = await first.open("line");

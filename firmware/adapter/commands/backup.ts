@@ -1,5 +1,6 @@
 // A backup is the settings file without the Wi-Fi password, plus a `key` line for each user key.
 import { messageOf } from "../../base/errors.js";
+import { checkNotUtf16 } from "../../base/text.js";
 import { formatPublicKey, parsePublicKey } from "../../keys/key-text.js";
 import { MOST_KEYS, USERS, type KeyRing, type LabelledKey } from "../../keys/key-ring.js";
 import type { Configuration } from "../../settings/configuration.js";
@@ -43,7 +44,7 @@ async function readBackup({ tty, isPiped }: CommandContext): Promise<[string, La
     const line = (await tty.readLine())?.trim();
     if (line === undefined) break;
     try {
-      if (line.includes("\0")) throw new Error("this looks like UTF-16: save the file as UTF-8");
+      checkNotUtf16(line);
       if (isKeyLine(line) && keys.push(keyOn(line)) > MOST_KEYS)
         throw new Error(`there is room for ${MOST_KEYS} keys`);
       text += isKeyLine(line) || line.startsWith("#") ? "\n" : `${line}\n`;

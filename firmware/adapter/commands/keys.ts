@@ -1,6 +1,7 @@
 import { visible } from "../../base/ascii.js";
 import { messageOf } from "../../base/errors.js";
 import { lookUp } from "../../base/frozen.js";
+import { checkNotUtf16 } from "../../base/text.js";
 import { shownOn, UsageError, type Command, type CommandContext } from "../../shell/command.js";
 import { formatPublicKey, KeyFileReader, parsePublicKey } from "../../keys/key-text.js";
 import type { PublicKey } from "../../keys/key-text.js";
@@ -54,6 +55,7 @@ async function readKeys({ tty }: CommandContext, isFile: boolean): Promise<Publi
     const line = await tty.readLine();
     if (line === undefined) break;
     try {
+      checkNotUtf16(line);
       // RFC 4716 lets a lone CR end a line.
       for (const part of line.trim().split("\r")) {
         const key = reader.take(part);
