@@ -6,9 +6,8 @@ import { sleep } from "../jobs/sleep.js";
 import { TCOFLUSH } from "../termios/flags.js";
 import { frameFormat } from "../termios/termios.js";
 import type { TtyFile } from "../tty/file.js";
-import { answers, BROADCAST, crc, CRC_BYTES, findAnswer, isAddressedLike } from "./rtu.js";
-import { LENGTH_UNKNOWN_YET, lengthOfAnswer, lengthOfGoodFrame } from "./rtu.js";
-import { LONGEST_FRAME, withCrc } from "./rtu.js";
+import { answers, BROADCAST, crc, CRC_BYTES, findFrame, isAddressedLike } from "./rtu.js";
+import { LENGTH_UNKNOWN_YET, lengthOfAnswer, LONGEST_FRAME, withCrc } from "./rtu.js";
 
 /** Modbus over Serial Line, sections 2.4.1 and 2.5.1.1. */
 const GAP_CHARACTERS = 3.5;
@@ -17,7 +16,7 @@ const TURNAROUND_MS = 100;
 /** The driver delivers bytes late and in bursts, so a silence must last this much longer to be sure. */
 const BURST_MS = 50;
 /** After a timeout, a unit is not asked again for this many timeouts, unless its late answer comes. */
-export const TIMEOUTS_OF_REST = 2;
+const TIMEOUTS_OF_REST = 2;
 
 /** The answer, without its CRC, or else what became of the request. */
 export type Outcome = Uint8Array | "broadcast" | "timeout" | "damaged" | "bus busy";
@@ -50,6 +49,10 @@ export class Bus {
 
   constructor(private readonly setup: BusSetup) {
     this.heard = new ByteBuffer(LONGEST_FRAME, setup.runs);
+  }
+
+  get restMs(): number {
+    return TIMEOUTS_OF_REST * this.setup.timeoutMs;
   }
 
   mayAsk(unit: number): boolean {
@@ -137,8 +140,7 @@ export class Bus {
   }
 
   private giveUp({ request, hasHeardNoise }: Pending): void {
-    const { clock, timeoutMs } = this.setup;
-    const until = clock.now() + TIMEOUTS_OF_REST * timeoutMs;
+    const until = this.setup.clock.now() + this.restMs;
     this.resting = [...this.resting, { unit: request[0], until }];
     this.settle(hasHeardNoise || this.heard.size > 0 ? "damaged" : "timeout");
   }
@@ -164,10 +166,9 @@ export class Bus {
 
   private onSilence(): void {
     const { heard, pending } = this;
-    const start = pending ? findAnswer(heard.bytes.subarray(0, heard.size), pending.request) : 0;
+    const { start, length } = findFrame(heard.bytes.subarray(0, heard.size), pending?.request);
     this.strayBytes += start;
     heard.drop(start);
-    const length = lengthOfGoodFrame(heard.bytes.subarray(0, heard.size));
     if (length > 0) this.takeFrame(length);
     // A USB adapter can leave a pause inside a frame.
     if (!this.mayBeUnfinishedAnswer()) this.dropHeard();

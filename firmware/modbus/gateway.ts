@@ -5,7 +5,7 @@ import { isAllowed, type AllowList } from "../net/allow-list.js";
 import { Losses } from "../net/losses.js";
 import type { Server } from "../server/server.js";
 import type { TtyFile } from "../tty/file.js";
-import { Bus, TIMEOUTS_OF_REST, type BusSetup } from "./bus.js";
+import { Bus, type BusSetup } from "./bus.js";
 import { Master, type MasterOwner } from "./master.js";
 import { BROADCAST, EXCEPTION } from "./rtu.js";
 
@@ -157,10 +157,10 @@ export class Gateway implements MasterOwner {
 
   /** Requests for a dead unit could otherwise come faster than they time out, and fill every place. */
   private failBacklogOf(unit: number): void {
-    const { clock, timeoutMs } = this.setup;
+    const { clock } = this.setup;
     for (const master of this.queue) {
       const { request, activeAt } = master;
-      if (request?.[0] !== unit || clock.now() - activeAt <= TIMEOUTS_OF_REST * timeoutMs) continue;
+      if (request?.[0] !== unit || clock.now() - activeAt <= this.bus.restMs) continue;
       this.counts.timeouts++;
       this.finish(master, exception(request, TARGET_FAILED_TO_RESPOND));
     }

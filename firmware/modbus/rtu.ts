@@ -60,7 +60,7 @@ export function lengthOfAnswer(bytes: Uint8Array, size: number): number {
 }
 
 /** For bytes that a silence has ended: the length of the undamaged frame that they start with, or zero. */
-export function lengthOfGoodFrame(bytes: Uint8Array): number {
+function lengthOfGoodFrame(bytes: Uint8Array): number {
   const stated = lengthOfAnswer(bytes, bytes.length);
   const length = stated === LENGTH_UNKNOWABLE ? bytes.length : stated;
   const isWhole = length >= 2 + CRC_BYTES && length <= bytes.length;
@@ -85,12 +85,19 @@ export function answers(answer: Uint8Array, request: Uint8Array): boolean {
   return answer[2] === (isBits ? Math.ceil(quantity / 8) : 2 * quantity);
 }
 
-/** Where the answer starts, if noise or another unit's frame came just before it. Otherwise zero. */
-export function findAnswer(bytes: Uint8Array, request: Uint8Array): number {
-  const start = bytes.findIndex((byte, at) => {
-    if (byte !== request[0]) return false;
-    const rest = bytes.subarray(at);
-    return answers(rest, request) && lengthOfGoodFrame(rest) > 0;
-  });
-  return Math.max(start, 0);
+/**
+ * Finds a frame in bytes that a silence has ended: the answer, even after noise or another unit's
+ * frame, or else any frame at the start. The length is zero if there is none.
+ */
+export function findFrame(
+  bytes: Uint8Array,
+  request: Uint8Array | undefined,
+): { start: number; length: number } {
+  for (let start = 0; request && start < bytes.length; start++) {
+    if (bytes[start] !== request[0]) continue;
+    const rest = bytes.subarray(start);
+    const length = answers(rest, request) ? lengthOfGoodFrame(rest) : 0;
+    if (length > 0) return { start, length };
+  }
+  return { start: 0, length: lengthOfGoodFrame(bytes) };
 }

@@ -10,11 +10,9 @@ import {
   TIOCM_DTR,
 } from "../index.js";
 import type { Termios, TtyFile } from "../index.js";
+import { HARDWARE_FLOW, NO_FLOW, SOFTWARE_FLOW } from "./profile.js";
 
 const COMPUTERS_DTR = TIOCM_DSR | TIOCM_CD;
-const NO_FLOW = 0;
-const HARDWARE_FLOW = 3;
-const SOFTWARE_FLOW = 4;
 /** The stty words for each value of &K. */
 const FLOW_WORDS = Object.freeze([
   ...["-crtscts -ixon -ixoff", "crtscts -ixon -ixoff", "-crtscts ixon ixoff"],

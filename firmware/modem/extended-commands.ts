@@ -1,6 +1,6 @@
 // The AT commands that start with a plus: V.250, section 5.4.
 import type { AtCommand } from "./command-line.js";
-import type { Profile } from "./profile.js";
+import { HARDWARE_FLOW, NO_FLOW, SOFTWARE_FLOW, type Profile } from "./profile.js";
 
 export interface ModemFacts {
   readonly version: string;
@@ -9,8 +9,8 @@ export interface ModemFacts {
 
 /** Compression, error correction, modulation and the like, none of which is here. */
 const MEANINGLESS = "^\\+([DEMP].+|ILRR|GCI|VCID)$";
-/** The value of &K for each value of +IFC: none, XON/XOFF and RTS/CTS. */
-const FLOW_KINDS = Object.freeze([0, 4, 3]);
+/** The value of &K for each value of +IFC. */
+const FLOW_KINDS = Object.freeze([NO_FLOW, SOFTWARE_FLOW, HARDWARE_FLOW]);
 
 /** For a parameter that has one value here. Setting it to that, or to zero, does nothing. */
 function fixedParameter(rest: string, value: number, shown: string): string[] | undefined {
@@ -30,6 +30,11 @@ function flowControl(rest: string, { options }: Profile): string[] | undefined {
   return match ? [] : undefined;
 }
 
+/** Section 6.1.4: with the version's 0 at the end of the line, a program could take it for OK. */
+export function identification(version: string): string {
+  return `xstty ${version} modem`;
+}
+
 function information(rest: string, text: string): string[] | undefined {
   if (rest === "") return [text];
   return rest === "=?" ? [] : undefined;
@@ -45,8 +50,7 @@ export function applyExtended(
     case "+GMI":
     case "+GMM":
     case "+GMR":
-      // Section 6.1.4: with a 0 at the end of the line, a program could take it for OK.
-      return information(rest, `xstty ${version} modem`);
+      return information(rest, identification(version));
     case "+GCAP":
       return information(rest, "+GCAP: +FCLASS");
     case "+FCLASS":

@@ -18,6 +18,11 @@ const USUAL_REGISTERS = Object.freeze([0, 0, 43, 13, 10, 8, 2, 50, 2, 6, 14, 95,
 export const OPTIONS = Object.freeze({ E: 1, Q: 2, V: 1, X: 7, "&C": 2, "&D": 3, "&K": 6, NET: 2 });
 export type Option = keyof typeof OPTIONS;
 
+/** The usual values of &K. */
+export const NO_FLOW = 0;
+export const HARDWARE_FLOW = 3;
+export const SOFTWARE_FLOW = 4;
+
 /** The values of NET. */
 export const RAW = 0;
 export const TELNET = 1;

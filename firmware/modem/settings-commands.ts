@@ -1,7 +1,7 @@
 // The AT commands that need no call.
 import { lookUp } from "../base/frozen.js";
 import type { AtCommand } from "./command-line.js";
-import { applyExtended, type ModemFacts } from "./extended-commands.js";
+import { applyExtended, identification, type ModemFacts } from "./extended-commands.js";
 import { END_CHARACTER, ERASE_CHARACTER, OPTIONS, type Option, type Profile } from "./profile.js";
 
 /** What initialisation strings say of speakers, pulses, modulation and compression, none of which is here. */
@@ -34,7 +34,7 @@ export function applySetting(
   }
   if (name === "S") return register(command, profile);
   if (name === "&V") return profile.describe();
-  if (name === "I") return applyExtended({ ...command, name: "+GMM" }, profile, facts);
+  if (name === "I") return [identification(facts.version)];
   if (name.startsWith("+")) return applyExtended(command, profile, facts);
   return new RegExp(MEANINGLESS).test(name) ? [] : undefined;
 }
