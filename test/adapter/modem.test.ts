@@ -3,8 +3,8 @@ import { ALL_BYTES, bootAdapter, DO, escaped, WILL } from "../support/adapter.js
 
 const said = (...lines) => lines.map((line) => `\r\n${line}\r\n`).join("");
 
-async function modem(startup = "modem", settings = {}) {
-  const rig = await bootAdapter({ startup, ...settings });
+async function modem(startup = "modem") {
+  const rig = await bootAdapter({ startup });
   await rig.onLine("ATE0\r");
   return Object.assign(rig, { at: (line, ms) => rig.onLine(`${line}\r`, ms) });
 }

@@ -13,6 +13,7 @@ export const HELLO = Uint8Array.of(255, 251, 0, 255, 253, 0, 255, 251, 44);
 const SSH_SPACING_MS = 300;
 /** Allocated once at load, so that heap measurements exclude them. */
 const KEPT = new Uint8Array(1 << 17);
+export const MODBUS_REQUEST = Uint8Array.of(0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 125);
 export const NOTHING = new Uint8Array(0);
 
 export class CopyingSocket {

@@ -1,12 +1,11 @@
 // The XS heap on 32 bits, taken after every module has loaded, which stands in for preloading.
 import { encodeText } from "../../firmware/base/text.js";
 import { heap } from "../../host-sim/xs/runtime.js";
-import { bootAdapter, NOTHING, SERVER } from "./adapter-rig.js";
+import { bootAdapter, MODBUS_REQUEST, NOTHING, SERVER } from "./adapter-rig.js";
 import { CONSOLE, dropTimers, LINE, pass, run, sendTo } from "./chip.js";
 import { SSH_SERVER_HANDSHAKE, SSH_SUCCESS, sshLogin } from "./ssh-script.js";
 
 const DO_LINEMODE = Uint8Array.of(255, 253, 34);
-const MODBUS_REQUEST = Uint8Array.of(0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 125);
 const LOGINS = {
   line: sshLogin("line"),
   watch: sshLogin("watch"),

@@ -2,7 +2,7 @@
 import { encodeText } from "../../firmware/base/text.js";
 import { capacityOf, HAL_HEAP } from "../../firmware/budget/costs.js";
 import { heap, parentChannel } from "../../host-sim/xs/runtime.js";
-import { CopyingSocket, HELLO, NOTHING, Rig } from "../bench/adapter-rig.js";
+import { CopyingSocket, HELLO, MODBUS_REQUEST, NOTHING, Rig } from "../bench/adapter-rig.js";
 import { confine, CONSOLE, dropTimers, LINE, pass, sendTo, takeFrom } from "../bench/chip.js";
 import { nativeStack, paintStacks, scriptStack } from "../bench/chip.js";
 import {
@@ -61,7 +61,6 @@ const ONE_COMMAND = [...COMMANDS, `echo ${"y ".repeat(150)}${"z".repeat(3600)}`,
   (command) => sshLogin("admin", { command }),
 );
 const DATA = new Uint8Array(700).map((_, at) => at * 7);
-const MODBUS = Uint8Array.of(0, 1, 0, 0, 0, 6, 1, 3, 0, 0, 0, 125);
 const ANSWERS = [SSH_SERVER_HANDSHAKE, SSH_SUCCESS, HELLO, DATA];
 const ADMIN = sshLogin("admin", { command: "stats" });
 const sockets = Array(12).fill(undefined);
@@ -88,7 +87,7 @@ const ACTIONS = [
   (rig) => call(rig, 4000, pick([NOTHING, DATA])),
   (rig) => call(rig, 4001, NOTHING),
   (rig) => call(rig, 2217, HELLO),
-  (rig) => call(rig, 502, MODBUS),
+  (rig) => call(rig, 502, MODBUS_REQUEST),
   (rig) => call(rig, 22, pick(LOGINS)),
   (rig) => call(rig, 22, pick(LOGINS)),
   (rig) => call(rig, 22, pick(ONE_COMMAND)),
@@ -103,7 +102,7 @@ const ACTIONS = [
       socket.port === 22
         ? pick([SSH_REKEY, ...TYPED_OVER_SSH])
         : socket.port === 502
-          ? MODBUS
+          ? MODBUS_REQUEST
           : DATA,
     );
   },

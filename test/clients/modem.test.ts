@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { start } from "../support/cli.js";
 import { describeNeeding } from "../support/installed.js";
 import { startWithComputer } from "./computer.js";
-import { listen } from "./loopback.js";
+import { listen } from "../support/loopback.js";
 
 const CHAT = "/usr/sbin/chat";
 const PROBE = `test -x ${CHAT} && command -v kermit && command -v sx && command -v socat`;

@@ -7,6 +7,7 @@ import { fileURLToPath } from "node:url";
 import { expect, onTestFinished, test } from "vitest";
 import { scratchFolder, start, startXstty } from "../support/cli.js";
 import { describeNeeding } from "../support/installed.js";
+import { listen } from "../support/loopback.js";
 import { makeKey } from "./ssh-keys.js";
 
 const SSHD = "/usr/sbin/sshd";
@@ -96,11 +97,9 @@ describeNeeding("sshd, asyncssh, libsodium and Mbed TLS", PROBE)("the ssh comman
   });
 
   test("shows what a host said before it hung up", async () => {
-    const server = createServer((socket) => socket.on("error", () => {}).end("Not now\r\n"));
-    onTestFinished(() => void server.close());
-    await once(server.listen(0, "127.0.0.1"), "listening");
+    const port = await listen((socket) => socket.end("Not now\r\n"));
     const { type } = await startTerminal("node");
-    const [, shown] = await type(`ssh -p ${server.address().port} a@127.0.0.1\n`, /ssh: (.*)\r/);
+    const [, shown] = await type(`ssh -p ${port} a@127.0.0.1\n`, /ssh: (.*)\r/);
     expect(shown).toContain("after saying: Not now");
   });
 

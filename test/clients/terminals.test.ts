@@ -8,7 +8,7 @@ import { ALL_BYTES } from "../support/adapter.js";
 import { scratchFolder, start } from "../support/cli.js";
 import { describeNeeding } from "../support/installed.js";
 import { startWithComputer } from "./computer.js";
-import { listen } from "./loopback.js";
+import { listen } from "../support/loopback.js";
 import { makeKey } from "./ssh-keys.js";
 
 const [SSHD, TELNETD, PYTHON] = ["/usr/sbin/sshd", "/usr/sbin/telnetd", "/usr/bin/python3"];

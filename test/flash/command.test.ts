@@ -1,12 +1,11 @@
-import { once } from "node:events";
 import { closeSync, constants, openSync, writeFileSync, writeSync } from "node:fs";
-import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { makeImage } from "../../host-sim/flash/image.js";
 import { tcpAddress } from "../../host-sim/flash/tcp-link.js";
 import { scratchFolder, xstty } from "../support/cli.js";
 import { testNeeding } from "../support/installed.js";
+import { listen } from "../support/loopback.js";
 import { firstDifference, flashWith, sampleImage } from "./sample-image.js";
 import { StandInRom } from "./stand-in-rom.js";
 
@@ -33,19 +32,16 @@ const flash = (path, ...args) =>
 async function served(unplugAtBlock = Infinity) {
   const rom = new StandInRom("esp32c3");
   const self = { rom, connections: 0, port: "" };
-  const server = createServer({ noDelay: true }, (socket) => {
+  function serve(socket) {
     self.connections++;
-    socket.on("error", () => undefined);
     socket.on("data", (bytes) => {
       const answer = rom.feed(bytes);
       if (rom.blocks < unplugAtBlock) socket.write(answer);
       else socket.destroy();
     });
-  }).listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close());
-  await once(server, "listening");
-  self.port = `127.0.0.1:${server.address().port}`;
-  return Object.assign(self, { server });
+  }
+  self.port = `127.0.0.1:${await listen(serve, { noDelay: true })}`;
+  return self;
 }
 
 test("it writes each part and nothing else, with progress as plain lines", async () => {
@@ -85,8 +81,7 @@ test.each([
 });
 
 test("a port that nothing listens on is named", async () => {
-  const { server, port } = await served();
-  await once(server.close(), "close");
+  const port = `127.0.0.1:${await listen()}`;
   expect(await flash(saved(), "--port", port)).toMatchObject({
     status: 2,
     stderr: `xstty: cannot connect to ${port}: ECONNREFUSED\n`,

@@ -9,6 +9,16 @@ export const nextCaller = (callers) =>
     () => "the adapter did not call",
   );
 
+/** Starts an sshd that trusts the adapter's key. Resolves to the commands that log in to it and forget it. */
+export async function startSshdFor({ shell, laptop }) {
+  const key = (await shell.run("keys public")).trim();
+  const [host, port] = (await laptop.startSshd(key)).split(" ");
+  return {
+    login: `ssh -p ${port} ${userInfo().username}@${host}`,
+    forget: `keys forget ${host}:${port}`,
+  };
+}
+
 export const DIALLING = {
   async "nc and telnet dial out, one after the other"({ shell, laptop }) {
     const { where, callers } = await laptop.listen();
@@ -25,12 +35,11 @@ export const DIALLING = {
   },
 
   async "ssh logs in to OpenSSH's server, and remembers it"({ shell, laptop }) {
-    const key = (await shell.run("keys public")).trim();
-    const [host, port] = (await laptop.startSshd(key)).split(" ");
-    const command = `ssh -p ${port} ${userInfo().username}@${host} echo`;
-    await shell.run(`keys forget ${host}:${port}`);
+    const { login, forget } = await startSshdFor({ shell, laptop });
+    const command = `${login} echo`;
+    await shell.run(forget);
     match(await shell.run(command, ["(yes/no)? ", "yes"]), /^logged in$/m);
     match(await shell.run(command), /^logged in$/m);
-    await shell.run(`keys forget ${host}:${port}`);
+    await shell.run(forget);
   },
 };

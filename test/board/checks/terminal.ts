@@ -1,8 +1,8 @@
 // The line in role terminal, with a startup command. Each check leaves the adapter a server again.
 import { ok } from "node:assert/strict";
-import { userInfo } from "node:os";
+import { setTimeout as delay } from "node:timers/promises";
 import { noise, streamBothWays } from "../traffic.js";
-import { nextCaller } from "./dialling.js";
+import { nextCaller, startSshdFor } from "./dialling.js";
 import { JOINED } from "./setting-up.js";
 
 async function asTerminal({ shell, line }, settings, check) {
@@ -39,17 +39,14 @@ export const TERMINAL = {
   },
 
   async "a startup command logs in by SSH, and again after each logout"(owner) {
-    const { shell, laptop, line } = owner;
-    const [host, port] = (await laptop.startSshd((await shell.run("keys public")).trim())).split(
-      " ",
-    );
-    const startup = `ssh -p ${port} ${userInfo().username}@${host}`;
-    await asTerminal(owner, { startup }, async () => {
+    const { shell, line } = owner;
+    const { login, forget } = await startSshdFor(owner);
+    await asTerminal(owner, { startup: login }, async () => {
       await line.until("(yes/no)? ");
       await line.write("yes\r");
-      for (let login = 0; login < 3; login++) await line.until("logged in");
+      for (let count = 0; count < 3; count++) await line.until("logged in");
     });
-    await shell.run(`keys forget ${host}:${port}`);
+    await shell.run(forget);
   },
 
   async "the modem dials, carries every byte, hangs up, and answers a call"(owner) {
@@ -64,7 +61,7 @@ export const TERMINAL = {
       await line.until(/CONNECT \d+\r\n/);
       const call = await nextCaller(callers);
       await streamBothWays(call, line, 3000);
-      await new Promise((resolve) => setTimeout(resolve, 1000));
+      await delay(1000);
       await line.write("+++");
       await line.until("OK\r\n");
       await line.write("ATH\r");
